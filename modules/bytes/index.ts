@@ -1,0 +1,3 @@
+export { ByteRing } from "./ring.js";
+export type { ByteStream } from "./stream.js";
+export { decodeUtf8, encodeUtf8 } from "./utf8.js";

@@ -1,0 +1,47 @@
+// Argument access for Redroot's kernels. Nothing here allocates or runs JavaScript, so a pointer that it
+// returns stays good until the kernel itself calls something that may collect.
+#ifndef REDROOT_BYTES_H
+#define REDROOT_BYTES_H
+
+// The engine's own header: its public one reaches a typed array only through several property lookups.
+#include "xsAll.h"
+
+typedef struct {
+  uint8_t* data;
+  int32_t length;
+} RedrootBytes;
+
+// The bytes of a Uint8Array; a detached one has none. Throws a TypeError for any other value.
+RedrootBytes redroot_slot_bytes(txMachine* the, txSlot* slot);
+
+// Argument `index`, or undefined when the caller passed fewer.
+static inline txSlot* redroot_arg(txMachine* the, int index) {
+  return index < mxArgc ? mxArgv(index) : &mxUndefined;
+}
+
+static inline RedrootBytes redroot_bytes_arg(txMachine* the, int index) {
+  return redroot_slot_bytes(the, redroot_arg(the, index));
+}
+
+// The bytes of a Uint8Array that the kernel will write. Also throws if they are read-only.
+RedrootBytes redroot_writable_arg(txMachine* the, int index);
+
+// A number as `value | 0` gives it. Throws a TypeError for any other value.
+int32_t redroot_int_arg(txMachine* the, int index);
+
+// `bytes[start..end)`, from arguments `index` to `index + 2`. Throws a RangeError if it is outside.
+RedrootBytes redroot_range_arg(txMachine* the, int index);
+
+static inline void redroot_return_int(txMachine* the, int32_t value) {
+  mxResult->kind = XS_INTEGER_KIND;
+  mxResult->value.integer = value;
+}
+
+// Writes an unsigned LEB128 of at most ten bytes, and returns the address after it.
+static inline uint8_t* redroot_write_varint(uint8_t* at, uint64_t value) {
+  for (; value >= 0x80; value >>= 7) *at++ = (uint8_t)(value | 0x80);
+  *at++ = (uint8_t)value;
+  return at;
+}
+
+#endif

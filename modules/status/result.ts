@@ -1,0 +1,68 @@
+import { type ErrorStatus, type OkStatus, Status } from "./status.js";
+
+declare const sizeBrand: unique symbol;
+
+export interface SizeBrand {
+  readonly [sizeBrand]: true;
+}
+
+/**
+ * A status and a 27-bit size in one number. The status is in the low bits, so a plain Status is a
+ * StatusWithSize of size 0. Read it with `statusOf` and `sizeOf`.
+ */
+export type StatusWithSize = Status | (number & SizeBrand);
+
+/** What a Result can hold: anything but a number, which would be taken for a status. */
+export type ResultValue = object | string | boolean | bigint;
+
+/** The value, or the error that there was instead. To return a number, use StatusWithSize. */
+export type Result<T extends ResultValue> = T | ErrorStatus;
+
+const STATUS_BITS = 5;
+export const STATUS_MASK = (1 << STATUS_BITS) - 1;
+const MAX_SIZE = 2 ** (32 - STATUS_BITS) - 1;
+
+/** Packs a status and a size. A size that is not a whole number below 2^27 gives OUT_OF_RANGE. */
+export function statusWithSize(status: Status, size: number): StatusWithSize {
+  if ((size & MAX_SIZE) !== size) return Status.OUT_OF_RANGE;
+  return ((size << STATUS_BITS) | status) as StatusWithSize;
+}
+
+export function sizeOf(result: StatusWithSize): number {
+  return result >>> STATUS_BITS;
+}
+
+/** The status of a Status, a StatusWithSize or a Result. */
+export function statusOf(result: StatusWithSize | ResultValue): Status {
+  return typeof result === "number" ? ((result & STATUS_MASK) as Status) : Status.OK;
+}
+
+/** Whether a Status, a StatusWithSize or a Result is a success. A Result narrows to its value. */
+export function isOk<T extends ResultValue>(result: T | ErrorStatus): result is T;
+export function isOk(result: Status): result is OkStatus;
+export function isOk(result: StatusWithSize | ResultValue): boolean;
+export function isOk(result: StatusWithSize | ResultValue): boolean {
+  return typeof result !== "number" || (result & STATUS_MASK) === Status.OK;
+}
+
+/** Says that a status is dropped on purpose, which the `checkDroppedStatus` setting asks for. */
+export function ignoreError(_result: StatusWithSize | ResultValue): void {}
+
+/**
+ * Returns from the enclosing function if `result` is an error, and otherwise gives its value or size.
+ * The Redroot compiler expands it.
+ */
+export function TRY(result: Status): void;
+export function TRY(result: StatusWithSize): number;
+export function TRY<T extends ResultValue>(result: T | ErrorStatus): T;
+export function TRY(_result: unknown): unknown {
+  throw notCompiled("TRY");
+}
+
+/** The error of a function that exists only for the compiler to replace. */
+export function notCompiled(name: string): Error {
+  return new Error(
+    `${name} needs the Redroot compiler: use "redroot sim" or "redroot build", add the ` +
+      `"redroot/rollup" plugin, or include Redroot's manifest.json in a TypeScript app`,
+  );
+}
