@@ -1,0 +1,7 @@
+export {
+  type Controller,
+  type ControllerLimits,
+  type EndpointConfig,
+  Event,
+  TransferType,
+} from "./controller.js";
