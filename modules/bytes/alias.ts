@@ -1,2 +1,2 @@
 // XS resolves a relative import against the importer's name, so index.ts cannot be "redroot/bytes" itself.
-export * from "redroot/bytes/index";
+export * from "redroot/modules/bytes/index";

@@ -1,2 +1,2 @@
 // XS resolves a relative import against the importer's name, so index.ts cannot be "redroot/clock" itself.
-export * from "redroot/clock/index";
+export * from "redroot/modules/clock/index";

@@ -1,2 +1,2 @@
 // XS resolves a relative import against the importer's name, so index.ts cannot be "redroot/log" itself.
-export * from "redroot/log/index";
+export * from "redroot/modules/log/index";

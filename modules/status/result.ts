@@ -2,6 +2,7 @@ import { type ErrorStatus, type OkStatus, Status } from "./status.js";
 
 declare const sizeBrand: unique symbol;
 
+/** @redroot SizeBrand */
 export interface SizeBrand {
   readonly [sizeBrand]: true;
 }
@@ -18,7 +19,7 @@ export type ResultValue = object | string | boolean | bigint;
 /** The value, or the error that there was instead. To return a number, use StatusWithSize. */
 export type Result<T extends ResultValue> = T | ErrorStatus;
 
-const STATUS_BITS = 5;
+export const STATUS_BITS = 5;
 export const STATUS_MASK = (1 << STATUS_BITS) - 1;
 const MAX_SIZE = 2 ** (32 - STATUS_BITS) - 1;
 
@@ -51,18 +52,14 @@ export function ignoreError(_result: StatusWithSize | ResultValue): void {}
 /**
  * Returns from the enclosing function if `result` is an error, and otherwise gives its value or size.
  * The Redroot compiler expands it.
+ * @redroot TRY
  */
 export function TRY(result: Status): void;
 export function TRY(result: StatusWithSize): number;
 export function TRY<T extends ResultValue>(result: T | ErrorStatus): T;
 export function TRY(_result: unknown): unknown {
-  throw notCompiled("TRY");
-}
-
-/** The error of a function that exists only for the compiler to replace. */
-export function notCompiled(name: string): Error {
-  return new Error(
-    `${name} needs the Redroot compiler: use "redroot sim" or "redroot build", add the ` +
-      `"redroot/rollup" plugin, or include Redroot's manifest.json in a TypeScript app`,
+  throw new Error(
+    `TRY needs the Redroot compiler: use "redroot sim" or "redroot build", add the "redroot/rollup" ` +
+      `plugin, or include Redroot's manifest.json in a TypeScript app`,
   );
 }

@@ -1,6 +1,9 @@
 declare const statusBrand: unique symbol;
 
-/** Marks a number as a status for the compiler. It is optional, so a literal code is a Status too. */
+/**
+ * Marks a number as a status for the compiler. It is optional, so a literal code is a Status too.
+ * @redroot StatusBrand
+ */
 export interface StatusBrand {
   readonly [statusBrand]?: true;
 }
@@ -53,7 +56,10 @@ export const Status: { readonly [Name in keyof typeof CODES]: (typeof CODES)[Nam
 
 const NAMES: readonly string[] = Object.freeze(Object.keys(CODES));
 
-/** The name of a code, such as "NOT_FOUND". As a log argument it travels as a token. */
+/**
+ * The name of a code, such as "NOT_FOUND". As a log argument it travels as a token.
+ * @redroot statusName
+ */
 export function statusName(status: Status): string {
   return NAMES[status] ?? "INVALID STATUS";
 }

@@ -1,2 +1,2 @@
 // XS resolves a relative import against the importer's name, so index.ts cannot be "redroot/testing" itself.
-export * from "redroot/testing/index";
+export * from "redroot/modules/testing/index";

@@ -46,6 +46,20 @@ RedrootBytes redroot_range_arg(txMachine* the, int index) {
   return (RedrootBytes){bytes.data + start, end - start};
 }
 
+txSlot* redroot_first_property(txMachine* the) {
+  txSlot* property = mxThis->kind == XS_REFERENCE_KIND ? mxThis->value.reference->next : NULL;
+  while (property && property->flag & XS_INTERNAL_FLAG) property = property->next;
+  return property ? property : &mxUndefined;
+}
+
+void redroot_call_this(txMachine* the, const char* method) {
+  mxPushSlot(mxThis);
+  mxDub();
+  mxGetID(fxID(the, (txString)method));
+  mxCall();
+  mxRunCount(0);
+}
+
 // Where to write `size` bytes, from a Uint8Array and an offset in arguments 0 and 1.
 static uint8_t* target_of(txMachine* the, int64_t size) {
   RedrootBytes target = redroot_writable_arg(the, 0);

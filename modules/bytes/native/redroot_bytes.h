@@ -1,5 +1,5 @@
-// Argument access for Redroot's kernels. Nothing here allocates or runs JavaScript, so a pointer that it
-// returns stays good until the kernel itself calls something that may collect.
+// Argument access for Redroot's kernels. A pointer that it returns stays good until the kernel calls
+// something that allocates or runs JavaScript, which nothing here does unless it says so.
 #ifndef REDROOT_BYTES_H
 #define REDROOT_BYTES_H
 
@@ -31,6 +31,12 @@ int32_t redroot_int_arg(txMachine* the, int index);
 
 // `bytes[start..end)`, from arguments `index` to `index + 2`. Throws a RangeError if it is outside.
 RedrootBytes redroot_range_arg(txMachine* the, int index);
+
+// The first property of `this`, which is the quickest way for a method to reach its object's memory.
+txSlot* redroot_first_property(txMachine* the);
+
+// Calls a method of `this` without arguments, and leaves the result on the stack. It runs JavaScript.
+void redroot_call_this(txMachine* the, const char* method);
 
 static inline void redroot_return_int(txMachine* the, int32_t value) {
   mxResult->kind = XS_INTEGER_KIND;

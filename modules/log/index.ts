@@ -1,0 +1,5 @@
+export { base64Backend, nullBackend, textBackend } from "./backends.js";
+export { type LogOptions, configureLog, flushLog, setLogLevel } from "./global.js";
+export { type Logger, logger } from "./logger.js";
+export { Level } from "./metadata.js";
+export type { LogBackend, LogReader, LogRecord } from "./record.js";
