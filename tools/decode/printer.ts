@@ -6,8 +6,17 @@ import { ArgType, type Specifier } from "../../modules/tokenizer/format.js";
 import { formatSpecifier } from "../../modules/tokenizer/printf.js";
 import { escapeControls } from "./escape.js";
 import type { Output } from "./output.js";
-import { type Conversion, Shortcut, writeAscii, writeFixed, writeInteger } from "./shortcuts.js";
-import type { Template } from "./template.js";
+import {
+  type Conversion,
+  Shortcut,
+  isPlain,
+  writeFixed,
+  writeGeneral,
+  writeInt32,
+  writeInt64,
+  writePlain,
+} from "./shortcuts.js";
+import { END_WITH_DOLLAR, STEP_CONVERSION, STEP_TEXT, type Template, type Templates } from "./templates.js";
 
 export const TOKEN_SIZE = 4;
 const FLOAT_SIZE = 4;
@@ -25,13 +34,18 @@ const floatBits = new Uint32Array(1);
 const floatValue = new Float32Array(floatBits.buffer);
 
 export class Printer {
-  /** The conversions since `start` that had no usable argument. Their specifiers stay in the text. */
+  /** The conversions since `start` that were printed. */
+  printed = 0;
+  /** Those that had no usable argument. Their specifiers stay in the text. */
   failed = 0;
+  /** Whether a `$` was printed, which may start a nested token. */
+  hasDollar = false;
   #bytes: Uint8Array = new Uint8Array();
   #at = 0;
   #end = 0;
 
   constructor(
+    private readonly templates: Templates,
     private readonly output: Output,
     private readonly escapesControls: boolean,
   ) {}
@@ -41,27 +55,33 @@ export class Printer {
     this.#bytes = bytes;
     this.#at = TOKEN_SIZE;
     this.#end = size;
-    this.failed = 0;
+    this.printed = this.failed = 0;
+    this.hasDollar = false;
   }
 
   get hasLeftover(): boolean {
     return this.#at < this.#end;
   }
 
-  print({ literal, gaps, conversions }: Template): void {
+  print(template: Template): void {
     const { output } = this;
+    const { code, conversions } = this.templates;
     const limit = output.length + MAX_OUTPUT;
-    let copied = 0;
-    for (let index = 0; index < conversions.length; index++) {
-      output.copy(literal, copied, (copied = gaps[index]));
-      const conversion = conversions[index];
-      if (!this.failed && output.length < limit && this.#convert(conversion)) continue;
-      // Nothing says where the arguments after a bad one start.
-      this.failed++;
-      this.#at = this.#end;
-      output.text(conversion.specifier.source);
+    for (let step = template; ;) {
+      const size = code.view.getInt32(step, true);
+      const index = code.view.getInt32(step + STEP_CONVERSION, true);
+      output.copyWords(code, step + STEP_TEXT, size);
+      if (index === END_WITH_DOLLAR) this.hasDollar = true;
+      if (index < 0) return;
+      step += STEP_TEXT + size;
+      if (!this.failed && output.length < limit && this.#convert(conversions[index])) this.printed++;
+      else {
+        // Nothing says where the arguments after a bad one start.
+        this.failed++;
+        this.#at = this.#end;
+        output.text(conversions[index].specifier.source);
+      }
     }
-    output.copy(literal, copied, literal.length);
   }
 
   #convert(conversion: Conversion): boolean {
@@ -72,20 +92,22 @@ export class Printer {
   }
 
   #takeShortcut(conversion: Conversion): boolean {
+    const { output } = this;
+    const { shortcut, specifier } = conversion;
     const start = this.#at;
-    switch (conversion.shortcut) {
-      case Shortcut.NONE:
-        return false;
-      case Shortcut.STRING:
-        if (!this.#skip(ArgType.STRING) || this.#bytes[start] & STRING_WAS_CUT) return false;
-        return writeAscii(this.output, this.#bytes, start + 1, this.#at);
-      case Shortcut.FIXED:
-        return this.#skip(ArgType.FLOAT) && writeFixed(this.output, conversion, this.#float(start));
-      default:
-        if (!this.#skip(ArgType.INT32) || this.#at - start > MAX_EXACT_VARINT_SIZE) return false;
-        writeInteger(this.output, conversion, this.#integer(start) | 0);
-        return true;
-    }
+    if (shortcut === Shortcut.NONE || !this.#skip(specifier.type)) return false;
+    if (shortcut === Shortcut.FIXED)
+      return writeFixed(output, conversion, this.#float(start), conversion.places);
+    if (shortcut === Shortcut.GENERAL) return writeGeneral(output, conversion, this.#float(start));
+    if (shortcut === Shortcut.STRING)
+      return !(this.#bytes[start] & STRING_WAS_CUT) && writePlain(output, this.#bytes, start + 1, this.#at);
+    if (this.#at - start > MAX_EXACT_VARINT_SIZE) return false;
+    const value = this.#integer(start);
+    if (shortcut === Shortcut.INT64) writeInt64(output, conversion, value);
+    else if (shortcut !== Shortcut.CHAR) writeInt32(output, conversion, value | 0);
+    else if (isPlain(value)) output.byte(value);
+    else return false;
+    return true;
   }
 
   #format(specifier: Specifier): boolean {
@@ -98,6 +120,7 @@ export class Printer {
     const isNegativeNan = Number.isNaN(value) && floatBits[0] >= FLOAT_SIGN;
     const text = formatSpecifier(specifier, args, 0, isNegativeNan);
     if (text === undefined) return false;
+    this.hasDollar ||= text.includes("$");
     this.output.text(this.escapesControls ? escapeControls(text) : text);
     return true;
   }
@@ -128,9 +151,10 @@ export class Printer {
     return (zigzag >> 1n) ^ -(zigzag & 1n);
   }
 
+  /** Zigzag: 0, 1, 2, 3 stand for 0, -1, 1, -2. */
   #integer(start: number): number {
-    const half = Math.floor(readVarint(this.#bytes, start) / 2);
-    return this.#bytes[start] & 1 ? -half - 1 : half;
+    const isNegative = this.#bytes[start] & 1;
+    return (readVarint(this.#bytes, start) + isNegative) * (0.5 - isNegative);
   }
 
   #float(start: number): number {

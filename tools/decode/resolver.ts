@@ -1,50 +1,88 @@
 // Finds the format that a token stands for, choosing among those that collide.
-import { type TokenEntry, compareRemoved } from "../tokens/database.js";
+import { FIELD_SEPARATOR, FIELD_START } from "../../modules/log/metadata.js";
+import { type Database, type TokenEntry, compareRemoved } from "../tokens/database.js";
 import { Output } from "./output.js";
 import { Printer } from "./printer.js";
-import { Template } from "./template.js";
+import { type Template, Templates } from "./templates.js";
+
+export type Field = readonly [key: string, template: Template];
+
+interface Fit {
+  readonly entry: TokenEntry;
+  readonly hasLeftover: boolean;
+  readonly failed: number;
+  readonly printed: number;
+}
+
+const FIELD_KEY = new RegExp(`${FIELD_START}([a-zA-Z]\\w*)${FIELD_SEPARATOR}`);
+
+/** Pigweed's order, best first. */
+function compareFits(a: Fit, b: Fit): number {
+  return (
+    Number(a.hasLeftover) - Number(b.hasLeftover) ||
+    a.failed - b.failed ||
+    b.printed - a.printed ||
+    compareRemoved(b.entry.removed, a.entry.removed)
+  );
+}
 
 export class Resolver {
-  /** Keyed by the database's own lists, which it replaces when they change, so nothing here goes stale. */
-  readonly #templates = new WeakMap<readonly TokenEntry[], Template[]>();
+  readonly templates = new Templates();
+  readonly #byEntry = new Map<TokenEntry, Template>();
+  readonly #fields = new Map<TokenEntry, Field[]>();
+  /** By `token | 0`, for the tokens of the default domain that have one entry: nearly all that a log holds. */
+  readonly #byToken = new Map<number, Template>();
   readonly #scratch = new Output();
-  readonly #printer = new Printer(this.#scratch, false);
+  readonly #printer = new Printer(this.templates, this.#scratch, false);
+  #revision = 0;
 
-  /** The templates of a list that `Database.lookup` returned, in its order. */
-  templatesOf(entries: readonly TokenEntry[]): Template[] {
-    let templates = this.#templates.get(entries);
-    if (!templates) this.#templates.set(entries, (templates = entries.map(({ text }) => new Template(text))));
-    return templates;
+  constructor(readonly database: Database) {}
+
+  /** Forgets every template if the database has changed. */
+  refresh(): void {
+    if (this.#revision === this.database.revision) return;
+    this.#revision = this.database.revision;
+    for (const cache of [this.templates, this.#byEntry, this.#fields, this.#byToken]) cache.clear();
   }
 
-  /** The index of the only entry, or the only live one; otherwise -1. For a token without a message. */
-  chooseLive(entries: readonly TokenEntry[]): number {
-    if (entries.length === 1) return 0;
-    const isLive = ({ removed }: TokenEntry): boolean => removed === undefined;
-    const first = entries.findIndex(isLive);
-    return first === entries.findLastIndex(isLive) ? first : -1;
+  /** The template of a token that has exactly one entry. */
+  only(token: number, domain: string): Template | undefined {
+    const known = domain ? undefined : this.#byToken.get(token | 0);
+    if (known !== undefined) return known;
+    const entries = this.database.lookup(token, domain);
+    if (entries.length !== 1) return undefined;
+    const template = this.templateOf(entries[0]);
+    if (!domain) this.#byToken.set(token | 0, template);
+    return template;
   }
 
-  /**
-   * The index of the entry that best fits the message's arguments; -1 if two tie, or there is none. Best is:
-   * no bytes left over, then fewer failed arguments, then more arguments, then the later removal date.
-   */
-  chooseByFit(entries: readonly TokenEntry[], message: Uint8Array, size: number): number {
-    if (entries.length <= 1) return entries.length - 1;
+  templateOf(entry: TokenEntry): Template {
+    if (!this.#byEntry.has(entry)) this.#byEntry.set(entry, this.templates.add(entry.text));
+    return this.#byEntry.get(entry)!;
+  }
+
+  /** The parts of `■key♦text■key♦text`. A format that does not start with a key is all `msg`. */
+  fieldsOf(entry: TokenEntry): Field[] {
+    if (!this.#fields.has(entry)) {
+      const [before, ...rest] = entry.text.split(FIELD_KEY);
+      const parts = before || !rest.length ? ["msg", entry.text] : rest;
+      const field = (_: unknown, at: number): Field => [parts[2 * at], this.templates.add(parts[2 * at + 1])];
+      this.#fields.set(entry, Array.from({ length: parts.length / 2 }, field));
+    }
+    return this.#fields.get(entry)!;
+  }
+
+  /** The entry that best fits the arguments of `message[0..size)`, unless two tie. */
+  bestFit(entries: readonly TokenEntry[], message: Uint8Array, size: number): TokenEntry | undefined {
+    if (entries.length <= 1) return entries[0];
     const printer = this.#printer;
-    const fits = this.templatesOf(entries).map((template, index) => {
+    const fits = entries.map((entry): Fit => {
       this.#scratch.length = 0;
       printer.start(message, size);
-      printer.print(template);
-      const { hasLeftover, failed } = printer;
-      return { index, leftover: Number(hasLeftover), failed, count: template.conversions.length };
+      printer.print(this.templateOf(entry));
+      return { entry, hasLeftover: printer.hasLeftover, failed: printer.failed, printed: printer.printed };
     });
-    const compare = (a: (typeof fits)[0], b: (typeof fits)[0]): number =>
-      a.leftover - b.leftover ||
-      a.failed - b.failed ||
-      b.count - a.count ||
-      compareRemoved(entries[b.index].removed, entries[a.index].removed);
-    const [best, second] = fits.sort(compare);
-    return compare(best, second) ? best.index : -1;
+    const [best, second] = fits.sort(compareFits);
+    return compareFits(best, second) ? best.entry : undefined;
   }
 }

@@ -36,9 +36,8 @@ function closingBrace(bytes: Uint8Array, open: number, end: number): number {
   return -1;
 }
 
-/** Where the token starts that more bytes might lengthen; the length of `bytes` if there is none. */
-export function unfinishedStart(bytes: Uint8Array): number {
-  const end = bytes.length;
+/** Where the token starts that more bytes after `end` might lengthen; `end` if there is none. */
+export function unfinishedStart(bytes: Uint8Array, end: number): number {
   const earliest = Math.max(end - MAX_TOKEN_LENGTH, 0);
   let body = end;
   while (body > earliest && IN_BODY[bytes[body - 1]] >= 0) body--;
@@ -114,6 +113,18 @@ export class TokenReader {
     const start = at;
     let size = 0;
     writeUint32(message, 0, 0);
+    // Whole groups, for speed. A byte that is no digit makes its group negative.
+    for (; at + 4 <= end; at += 4, size += 3) {
+      const group =
+        (BASE64[bytes[at]] << 18) |
+        (BASE64[bytes[at + 1]] << 12) |
+        (BASE64[bytes[at + 2]] << 6) |
+        BASE64[bytes[at + 3]];
+      if (group < 0) break;
+      message[size] = group >> 16;
+      message[size + 1] = group >> 8;
+      message[size + 2] = group;
+    }
     for (let bits = 0, count = 0, digit; at < end && (digit = BASE64[bytes[at]]) >= 0; at++) {
       bits = (bits << 6) | digit;
       count += 6;

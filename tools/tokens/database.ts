@@ -54,11 +54,12 @@ function checked({ token, domain, text, removed }: TokenEntry): TokenEntry {
   return { token, domain: domain.replace(/\s/g, ""), text, removed };
 }
 
-/** What each token stands for. Entries and lists of entries are never changed, only replaced. */
+/** What each token stands for. */
 export class Database {
   /** By domain, then by `token | 0`, which V8 hashes without boxing it. */
   readonly #domains = new Map<string, Map<number, readonly TokenEntry[]>>();
   #size = 0;
+  #revision = 0;
 
   constructor(entries: Iterable<TokenEntry> = []) {
     this.add(entries);
@@ -66,6 +67,11 @@ export class Database {
 
   get size(): number {
     return this.#size;
+  }
+
+  /** Rises with every change, for those who keep something that they worked out from the entries. */
+  get revision(): number {
+    return this.#revision;
   }
 
   /** Every entry, in Pigweed's order: by domain, token, newest date, text. */
@@ -137,5 +143,6 @@ export class Database {
     if (!this.#domains.has(domain)) this.#domains.set(domain, new Map());
     this.#domains.get(domain)!.set(token | 0, entries);
     this.#size += entries.length - old.length;
+    this.#revision++;
   }
 }

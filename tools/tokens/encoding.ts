@@ -1,24 +1,25 @@
 import { LineError } from "./errors.js";
 
-/** The encoding that a byte-order mark names, if the bytes start with one of UTF-16's. */
-export function markedUtf16(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
-  return bytes[0] === 0xfe && bytes[1] === 0xff ? "utf-16be" : undefined;
+/** A database starts with ASCII, so a zero byte shows UTF-16 even without a byte-order mark. */
+function encodingOf([first, second]: Uint8Array): string {
+  if (second === 0 || (first === 0xff && second === 0xfe)) return "utf-16le";
+  return first === 0 || (first === 0xfe && second === 0xff) ? "utf-16be" : "utf-8";
 }
 
-/** A database starts with ASCII, so a zero byte shows UTF-16 even without a mark. */
-function encodingOf(bytes: Uint8Array): string {
-  return markedUtf16(bytes) ?? (bytes[1] === 0 ? "utf-16le" : bytes[0] === 0 ? "utf-16be" : "utf-8");
-}
-
-/** The text of a file in UTF-8 or UTF-16. A legacy code page is refused, because nothing says which it is. */
-export function decodeFile(bytes: Uint8Array): string {
-  const encoding = encodingOf(bytes);
+/**
+ * A file in UTF-8 or UTF-16, as UTF-8 with no byte-order mark and no Ctrl-Z at its end. A legacy code page is
+ * refused, because nothing says which it is.
+ */
+export function toUtf8(bytes: Uint8Array): Uint8Array {
+  const encoding = encodingOf(bytes.subarray(0, 2));
+  let text: string;
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
     const [before] = new TextDecoder(encoding).decode(bytes).split("\ufffd", 1);
-    const line = before.split("\n").length;
+    let line = 1;
+    for (let at = 0; (at = before.indexOf("\n", at) + 1);) line++;
     throw new LineError(line, `this is not ${encoding.toUpperCase()} text; save the file as "CSV UTF-8"`);
   }
+  return new TextEncoder().encode(text.endsWith("\x1a") ? text.slice(0, -1) : text);
 }

@@ -7,9 +7,11 @@ import { tokenText } from "../../tokens/database.js";
 import { readDatabase } from "../../tokens/index.js";
 import { UserError } from "../../user-error.js";
 
+const READ_SIZE = 512 * 1024;
+
 async function* read(file: string): AsyncGenerator<Uint8Array> {
   try {
-    yield* file === "-" ? process.stdin : createReadStream(file);
+    yield* file === "-" ? process.stdin : createReadStream(file, { highWaterMark: READ_SIZE });
   } catch (error) {
     throw new UserError(`cannot read ${file}: ${(error as Error).message.split(",")[0]}`);
   }
