@@ -1,0 +1,2 @@
+export { VirtualController } from "./controller.js";
+export { VirtualRadio } from "./radio.js";
