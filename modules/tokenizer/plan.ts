@@ -3,8 +3,8 @@
 import { MAX_ARGS } from "./arguments.js";
 import { ArgType, argTypesOf, parseFormat } from "./format.js";
 
-/** What is known of an argument: "other" is anything that prints as its text. */
-export type ValueKind = "number" | "bigint" | "other";
+/** What is known of an argument: "other" prints as its text, and an object is a name with a nested token. */
+export type ValueKind = "number" | "bigint" | "other" | { readonly format: string };
 
 /** A message's two forms, as `encodeMessage` takes them. They are the same unless `numbers` has a bit set. */
 export class MessagePlan {
@@ -27,6 +27,7 @@ export class MessagePlan {
 
   /** Appends a value that prints as JavaScript prints it. `layout` is printf's flags and width. */
   addValue(kind: ValueKind, layout = ""): this {
+    if (typeof kind === "object" && !layout) return this.addPrintf(kind.format);
     if (kind !== "number") return this.addPrintf(`%${layout}s`);
     this.numbers |= 1 << this.types.length;
     return this.#add(`%${layout}d`, `%${layout}s`, [ArgType.INT32]);
@@ -66,10 +67,11 @@ export class MessagePlan {
     const width = take("0123456789", Infinity);
     const precision = take(".") && `.${take("0123456789", Infinity)}`;
     const style = take("xXoeE?").replace("?", "");
-    if (rest || (inside && !hasOptions) || precision === ".")
+    const isMisplaced = style && typeof kind === "object";
+    if (rest || isMisplaced || (inside && !hasOptions) || precision === ".")
       throw new SyntaxError(`"{${inside}}" is not a supported placeholder`);
 
-    const isLeft = width && (alignment ? alignment === "<" : kind === "other");
+    const isLeft = width && (alignment ? alignment === "<" : kind !== "number" && kind !== "bigint");
     const layout = (isLeft ? "-" : "") + flags + width + precision;
     if (style) this.addPrintf(`%${layout}${kind === "bigint" ? "ll" : ""}${style}`);
     else if (precision && kind === "number") this.addPrintf(`%${layout}f`);

@@ -1,0 +1,74 @@
+import ts from "typescript";
+import { libraryName } from "../package.js";
+import { needsRewriting } from "./library.js";
+import type { Problem } from "./problem.js";
+import { problemOf } from "./program.js";
+import type { PlacedToken } from "./token-table.js";
+import { type TransformOptions, createTransformer } from "./transformer.js";
+
+export interface Emitted {
+  readonly code: string;
+  /** A version 3 source map, as JSON. */
+  readonly map: string;
+  readonly tokens: readonly PlacedToken[];
+  readonly problems: readonly Problem[];
+}
+
+export interface EmitOptions extends Pick<TransformOptions, "root" | "config"> {
+  /** Whether TypeScript's own type errors count. Redroot's files are never checked. */
+  readonly typeCheck: boolean;
+  /** Gives the specifier that an import should have in the output. */
+  mapImport?(specifier: ts.StringLiteralLike): string;
+}
+
+/** Runs after TypeScript has dropped the imports that were only types. */
+function importMapper(
+  mapImport: (specifier: ts.StringLiteralLike) => string,
+): ts.TransformerFactory<ts.SourceFile> {
+  return (transformation) => (file) => {
+    const specifiers = new Set<ts.Node | undefined>();
+    function visit(node: ts.Node): ts.Node {
+      if (specifiers.has(node) && ts.isStringLiteralLike(node))
+        return ts.factory.createStringLiteral(mapImport(node));
+      if (ts.isImportDeclaration(node) || ts.isExportDeclaration(node)) specifiers.add(node.moduleSpecifier);
+      if (ts.isCallExpression(node) && node.expression.kind === ts.SyntaxKind.ImportKeyword)
+        specifiers.add(node.arguments[0]);
+      return ts.visitEachChild(node, visit, transformation);
+    }
+    return ts.visitEachChild(file, visit, transformation);
+  };
+}
+
+/** Compiles one file of a program. */
+export function emitFile(program: ts.Program, file: ts.SourceFile, options: EmitOptions): Emitted {
+  const syntaxErrors = program.getSyntacticDiagnostics(file).map(problemOf);
+  if (syntaxErrors.length) return { code: "", map: "", tokens: [], problems: syntaxErrors };
+
+  const result = { code: "", map: "", tokens: [] as PlacedToken[], problems: [] as Problem[] };
+  const transformer = createTransformer(program, {
+    ...options,
+    onToken: (token) => result.tokens.push(token),
+    onProblem: (problem) => result.problems.push(problem),
+  });
+  function keep(path: string, text: string): void {
+    if (path.endsWith(".map")) result.map = text;
+    else result.code = text.replace(/\/\/# sourceMappingURL=.*\s*$/, "");
+  }
+  program.emit(file, keep, undefined, false, {
+    before: needsRewriting(file.fileName, file.text) ? [transformer] : [],
+    after: options.mapImport ? [importMapper(options.mapImport)] : [],
+  });
+
+  if (options.typeCheck && !libraryName(file.fileName)) {
+    // Where both object to a line, ours is the plainer message.
+    const lines = new Set(result.problems.map(({ line }) => line));
+    result.problems.push(
+      ...program
+        .getSemanticDiagnostics(file)
+        .map(problemOf)
+        .filter(({ line }) => !lines.has(line)),
+    );
+  }
+  result.problems.sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
+  return result;
+}

@@ -1,0 +1,3 @@
+import type { Rewriter } from "./context.js";
+
+export const traceRewriters: Record<string, Rewriter> = {};
