@@ -11,7 +11,7 @@ function sources(folder) {
     .filter((path) => path.endsWith(".ts") && !/\.d\.ts$|\/alias\.ts$|^tools\/viewer\/page\//.test(path));
 }
 
-const input = ["modules", "hosts/simulator", "tools"].flatMap(sources);
+const input = ["modules", "hosts", "tools"].flatMap(sources);
 
 export default {
   input,
@@ -25,7 +25,10 @@ export default {
   plugins: [
     { name: "clean", buildStart: () => rmSync("dist", { recursive: true, force: true }) },
     // `npm run check` reports type errors; leaving them out here halves the build.
-    typescript({ tsconfig: "tsconfig.build.json" }),
+    typescript({
+      tsconfig: "tsconfig.build.json",
+      compilerOptions: { module: "preserve", moduleResolution: "bundler" },
+    }),
     { name: "executable", writeBundle: () => chmodSync(COMMAND, 0o755) },
   ],
 };

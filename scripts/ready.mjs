@@ -23,7 +23,7 @@ function step(message, program, args) {
 function isStale() {
   if (!existsSync(COMMAND)) return true;
   const built = statSync(COMMAND).mtimeMs;
-  const sources = ["modules", "hosts/simulator", "tools"].flatMap((folder) =>
+  const sources = ["modules", "hosts", "tools"].flatMap((folder) =>
     readdirSync(join(ROOT, folder), { recursive: true }).map((name) => join(folder, name)),
   );
   return [...sources, "rollup.config.mjs"].some((path) => statSync(join(ROOT, path)).mtimeMs > built);
@@ -38,4 +38,8 @@ if (!existsSync(join(ROOT, "node_modules/rollup")))
     "--no-fund",
   ]);
 if (isStale())
-  step("Building the tools...", process.execPath, ["node_modules/rollup/dist/bin/rollup", "--config"]);
+  step("Building the tools...", process.execPath, [
+    "node_modules/rollup/dist/bin/rollup",
+    "--config",
+    "--silent",
+  ]);

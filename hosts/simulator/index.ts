@@ -1,1 +1,2 @@
-export { clock } from "./clock.js";
+export { clock } from "../moddable/clock.js";
+export { openConsoleStream } from "./console.js";

@@ -124,5 +124,5 @@ export function logger<Module extends string = "">(module: Module = "" as Module
     module,
     moduleToken: moduleToken(module),
   });
-  return Object.freeze(self);
+  return Object.freeze(self) as Logger<Module>;
 }

@@ -1,33 +1,16 @@
-/** An amount of XS's heap. */
-export interface HeapUse {
-  readonly slots: number;
-  readonly chunkBytes: number;
+import { type HeapUse, measureHeap } from "./kernels.js";
+import type { TestContext } from "./suite.js";
+
+function measure(test: Pick<TestContext, "skip">): NonNullable<typeof measureHeap> {
+  return measureHeap ?? test.skip("only XS counts its heap");
 }
 
-/** What a test host on XS offers as `globalThis.redrootHeap`. */
-export interface HeapCounters {
-  allocatedBy(action: () => void): HeapUse;
-  inUse(): HeapUse;
-}
-
-/** The part of a test's `this` that the measurements need. */
-interface Skippable {
-  skip(reason?: string): never;
-}
-
-function counters(test: Skippable): HeapCounters {
-  return (globalThis as { redrootHeap?: HeapCounters }).redrootHeap ?? test.skip("only XS counts its heap");
-}
-
-/**
- * Exactly what `action` allocates, garbage included. Pass the test's `this`: off XS the test is skipped.
- * Throws if the action allocates so much that the engine has to collect.
- */
-export function allocatedBy(test: Skippable, action: () => void): HeapUse {
-  return counters(test).allocatedBy(action);
+/** Exactly what `action` allocates, garbage included. Pass the test's `this`: off XS the test is skipped. */
+export function allocatedBy(test: Pick<TestContext, "skip">, action: () => void): HeapUse {
+  return measure(test)(action);
 }
 
 /** What is still in use after a collection. Pass the test's `this`: off XS the test is skipped. */
-export function heapInUse(test: Skippable): HeapUse {
-  return counters(test).inUse();
+export function heapInUse(test: Pick<TestContext, "skip">): HeapUse {
+  return measure(test)();
 }

@@ -1,0 +1,5 @@
+import type * as twin from "../kernels.js";
+
+declare function native<Kernel>(name: string): Kernel;
+
+export const measureHeap: typeof twin.measureHeap = native("redroot_measure_heap");

@@ -1,0 +1,4 @@
+// Keeps the modules' own logs out of the test report.
+import { configureLog, nullBackend } from "redroot/log";
+
+configureLog({ backend: nullBackend });
