@@ -1,2 +1,2 @@
 // XS resolves a relative import against the importer's name, so index.ts needs this second name.
-export * from "redroot/usb/index";
+export * from "redroot/modules/usb/index";

@@ -13,6 +13,8 @@ export type Direction = (typeof Direction)[keyof typeof Direction];
 export const CONTROL_OUT: EndpointAddress = 0x00;
 export const CONTROL_IN: EndpointAddress = 0x80;
 
+export const MAX_DEVICE_ADDRESS = 127;
+
 const NUMBER_MASK = 0x0f;
 
 /** Throws a RangeError unless `number` is 0 to 15. */

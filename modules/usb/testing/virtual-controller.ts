@@ -14,6 +14,7 @@ import {
   CONTROL_IN,
   Direction,
   type EndpointAddress,
+  MAX_DEVICE_ADDRESS,
   endpointDirection,
   endpointNumber,
   isEndpointAddress,
@@ -29,8 +30,6 @@ const ESP32_S3_LIMITS: ControllerLimits = Object.freeze({
   maxTransferPackets: 127,
   detectsDetach: true,
 });
-
-const MAX_ADDRESS = 127;
 
 function must(isKept: unknown, rule: string, endpoint?: EndpointAddress): asserts isKept {
   if (isKept) return;
@@ -174,7 +173,7 @@ export class VirtualController implements Controller {
   }
 
   setAddress(address: number): Status {
-    must((address & MAX_ADDRESS) === address, "an address is 0 to 127");
+    must((address & MAX_DEVICE_ADDRESS) === address, "an address is 0 to 127");
     const endpoint = this.#idleEndpoint(CONTROL_IN, Direction.In, 0);
     if (!this.#hardware.isStale(CONTROL_IN)) this.#hardware.nextAddress = address;
     return this.#start(endpoint, 0);

@@ -1,0 +1,74 @@
+// The USB transport layer of Bluetooth: Core 5.4, Vol 4, Part B.
+import type { HciTransport } from "../../../bluetooth/hci/transport.js";
+import {
+  Direction,
+  type FunctionBuilder,
+  Recipient,
+  type Request,
+  RequestType,
+  type UsbFunction,
+  inRange,
+} from "../../index.js";
+import { MAX_COMMAND_SIZE, ToController } from "./to-controller.js";
+import { ToHost } from "./to-host.js";
+
+const BLUETOOTH = Object.freeze({ classCode: 0xe0, subclass: 0x01, protocol: 0x01 });
+const COMMAND_REQUEST = 0x00;
+/** Section 2.2.1: some hosts send this to the device instead. */
+const HISTORICAL_COMMAND_REQUEST = 0xe0;
+
+export interface BluetoothHciOptions {
+  /** The class takes over its callbacks. */
+  readonly transport: HciTransport;
+  readonly name?: string;
+  /** The most data in one ACL packet, in either direction. Default 1,024. */
+  readonly maxAclLength?: number;
+  /**
+   * With 16, the size that the specification suggests, no event is ever followed by an empty packet. That
+   * suits only hosts which read events packet by packet. Linux now reads 260 bytes at a time, and would hold
+   * back an event that ends in a full packet; so with 64, the default, such an event gets an empty one.
+   */
+  readonly eventPacketSize?: 16 | 64;
+}
+
+function isCommand({ direction, type, recipient, code }: Request): boolean {
+  if (direction !== Direction.Out || type !== RequestType.Class) return false;
+  return (
+    recipient !== Recipient.Endpoint && (code === COMMAND_REQUEST || code === HISTORICAL_COMMAND_REQUEST)
+  );
+}
+
+/** A Bluetooth adapter, without SCO or ISO data. It takes two IN endpoints and one OUT. */
+export class BluetoothHci implements UsbFunction {
+  /** Before version 6.4, Linux takes a Bluetooth function only at interface 0. */
+  readonly isFirst: boolean = true;
+  readonly #options: BluetoothHciOptions;
+
+  constructor(options: BluetoothHciOptions) {
+    this.#options = options;
+  }
+
+  describe(builder: FunctionBuilder): void {
+    const { transport, name, maxAclLength = 1024, eventPacketSize = 64 } = this.#options;
+    inRange("maxAclLength", maxAclLength, 27, 0xffff);
+    const toHost = new ToHost(builder, transport, { maxAclLength, eventPacketSize });
+    const toController = new ToController(builder, transport, maxAclLength);
+    transport.onReadable = () => toHost.pump();
+    transport.onError = () => toHost.reportLoss();
+    transport.onWritable = () => toController.pump();
+    builder.addInterface({
+      ...BLUETOOTH,
+      name,
+      endpoints: [toHost.events, toHost.acl, toController.acl],
+      takesDeviceRequests: true,
+      maxRequestData: MAX_COMMAND_SIZE,
+      onRequest: (request, data) => isCommand(request) && toController.sendCommand(data),
+      onSetting: (setting) => {
+        toController.reset();
+        toHost.reset(setting !== undefined);
+      },
+    });
+    // Linux claims the next interface for SCO whatever it is, and would take a serial port that came here.
+    builder.addInterface(BLUETOOTH);
+  }
+}

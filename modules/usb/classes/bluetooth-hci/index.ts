@@ -1,0 +1,1 @@
+export { BluetoothHci, type BluetoothHciOptions } from "./bluetooth-hci.js";

@@ -1,0 +1,1 @@
+export { CdcAcm, type CdcAcmOptions, type LineState, SerialState } from "./cdc-acm.js";
