@@ -1,2 +1,2 @@
 // XS resolves a relative import against the importer's name, so index.ts cannot be "redroot/bluetooth/hci" itself.
-export * from "redroot/bluetooth/hci/index";
+export * from "redroot/modules/bluetooth/hci/index";

@@ -18,8 +18,8 @@ export interface PduQueueOptions {
 /** The outgoing payloads of one channel, each sent as one basic frame. It lasts as long as its link. */
 export class PduQueue implements PduSource {
   readonly link: AclLink;
+  protected readonly payloads = new PacketQueue();
   readonly #options: PduQueueOptions;
-  readonly #payloads = new PacketQueue();
   #isRoomWanted = false;
 
   constructor(options: PduQueueOptions) {
@@ -30,7 +30,7 @@ export class PduQueue implements PduSource {
 
   /** Whether `write` would succeed. If not, `onRoom` follows. */
   hasRoom(): boolean {
-    if (this.#payloads.count < this.#options.depth) return true;
+    if (this.payloads.count < this.#options.depth) return true;
     this.#isRoomWanted = true;
     return false;
   }
@@ -43,21 +43,25 @@ export class PduQueue implements PduSource {
    */
   write(bytes: Uint8Array, start = 0, end = bytes.length): Status {
     if (!this.hasRoom()) return Status.UNAVAILABLE;
-    this.#payloads.push(bytes, start, end);
+    this.payloads.push(bytes, start, end);
     this.#options.sender.pump();
     return Status.OK;
   }
 
   takePdu(): boolean {
-    if (this.#payloads.count === 0) return false;
-    const length = this.#payloads.nextLength;
-    this.#payloads.read(this.link.beginPdu(this.#options.cid, length), PACKET_PAYLOAD, length);
+    if (this.payloads.count === 0) return false;
+    const length = this.payloads.nextLength;
+    this.payloads.read(this.link.beginPdu(this.#options.cid, length), PACKET_PAYLOAD, length);
     return true;
   }
 
   onPduTaken(): void {
-    if (!this.#isRoomWanted) return;
+    if (!this.#isRoomWanted || !this.hasRoom()) return;
     this.#isRoomWanted = false;
+    this.onRoom();
+  }
+
+  protected onRoom(): void {
     this.#options.onRoom?.();
   }
 }

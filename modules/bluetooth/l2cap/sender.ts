@@ -42,6 +42,8 @@ export class AclSender {
   setBuffers(packetLength: number, total: number): void {
     this.#packetLength = packetLength;
     this.#total = packetLength > 0 ? total : 0;
+    // With no buffers an open PDU would block its link for ever. The peer drops the part that it has.
+    if (this.#total === 0) for (const link of this.#links) link.isMidPdu = false;
   }
 
   addLink(link: AclLink): void {

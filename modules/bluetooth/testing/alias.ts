@@ -1,2 +1,2 @@
 // XS resolves a relative import against the importer's name, so index.ts cannot be "redroot/bluetooth/testing" itself.
-export * from "redroot/bluetooth/testing/index";
+export * from "redroot/modules/bluetooth/testing/index";

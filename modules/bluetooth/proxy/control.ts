@@ -1,0 +1,166 @@
+// The HCI commands and events that the proxy follows. Sections are in Core 5.4, Vol 4, Part E.
+import { readUint16, writeUint16 } from "../../bytes/integers.js";
+import { copyBytes } from "../../bytes/kernels.js";
+import { PacketBuffer } from "../hci/buffer.js";
+import { EventCode, HciError, LeEventCode, Opcode } from "../hci/codes.js";
+import {
+  COMMAND_OPCODE,
+  COMMAND_PARAMETERS,
+  COMPLETE_OPCODE,
+  COMPLETE_STATUS,
+  EVENT_CODE,
+  EVENT_PARAMETERS,
+  HANDLE_MASK,
+  MAX_HANDLE,
+} from "../hci/packet.js";
+import type { Links, Send } from "./links.js";
+import { AclTransportType } from "./types.js";
+
+// Offsets in whole packets, and the least size of each.
+const BUFFER_SIZE = Object.freeze({ LENGTH: 7, TOTAL: 10, SIZE: 14 }); // 7.4.5
+const LE_BUFFER_SIZE = Object.freeze({ LENGTH: 7, TOTAL: 9, SIZE: 10 }); // 7.8.2
+const HOST_BUFFER_SIZE = Object.freeze({ TOTAL: 7, SIZE: 11 }); // 7.3.39
+const CONNECTION = Object.freeze({ STATUS: 3, LINK_TYPE: 12, SIZE: 14 }); // 7.7.3
+const LE_CONNECTION = Object.freeze({ STATUS: 4, SIZE: 22 }); // 7.7.65.1
+const DISCONNECTION = Object.freeze({ STATUS: 3, SIZE: 7 }); // 7.7.5
+const LINK_TYPE_ACL = 1;
+const FLOW_CONTROL_ACL = 1;
+/** A row of a completed-packets list is a handle and a count (7.3.40 and 7.7.19). */
+const ROW_COUNT = 2;
+const ROW_SIZE = 4;
+
+/** The handle after the status at `offset`, or -1 if the status is a failure or the handle is out of range. */
+function successfulHandle(event: Uint8Array, offset: number): number {
+  const handle = readUint16(event, offset + 1) & HANDLE_MASK;
+  return event[offset] === HciError.SUCCESS && handle <= MAX_HANDLE ? handle : -1;
+}
+
+/** Takes whole commands and events, and sends each on: as it is, rewritten in a copy, or not at all. */
+export class Control {
+  readonly #links: Links;
+  /** What the host's last Set Controller To Host Flow Control asked for. */
+  #isFlowControlWanted = false;
+  /** For rewriting. It is taken away while in use, since a callback may bring another packet. */
+  #spare: PacketBuffer | undefined;
+
+  constructor(links: Links) {
+    this.#links = links;
+  }
+
+  command(packet: Uint8Array): void {
+    const links = this.#links;
+    switch (readUint16(packet, COMMAND_OPCODE)) {
+      case Opcode.HOST_NUMBER_OF_COMPLETED_PACKETS:
+        this.#completedPackets(packet, COMMAND_PARAMETERS, links.sendToController);
+        return links.resumeToHost();
+      case Opcode.RESET:
+        if (packet.length === COMMAND_PARAMETERS) links.reset();
+        break;
+      case Opcode.SET_CONTROLLER_TO_HOST_FLOW_CONTROL:
+        this.#isFlowControlWanted = (packet[COMMAND_PARAMETERS] & FLOW_CONTROL_ACL) !== 0;
+        break;
+      case Opcode.HOST_BUFFER_SIZE:
+        if (packet.length >= HOST_BUFFER_SIZE.SIZE)
+          links.hostBufferCount = readUint16(packet, HOST_BUFFER_SIZE.TOTAL);
+    }
+    links.sendToController(packet);
+  }
+
+  event(packet: Uint8Array): void {
+    const links = this.#links;
+    switch (packet[EVENT_CODE]) {
+      case EventCode.NUMBER_OF_COMPLETED_PACKETS:
+        this.#completedPackets(packet, EVENT_PARAMETERS, links.sendToHost);
+        return links.resume();
+      case EventCode.COMMAND_COMPLETE:
+        if (packet[COMPLETE_STATUS] === HciError.SUCCESS) return this.#commandComplete(packet);
+        break;
+      case EventCode.CONNECTION_COMPLETE:
+        if (packet.length >= CONNECTION.SIZE && packet[CONNECTION.LINK_TYPE] === LINK_TYPE_ACL)
+          this.#connect(packet, CONNECTION.STATUS, AclTransportType.BR_EDR);
+        break;
+      case EventCode.LE_META:
+        if (packet.length >= LE_CONNECTION.SIZE && isLeConnection(packet[EVENT_PARAMETERS]))
+          this.#connect(packet, LE_CONNECTION.STATUS, AclTransportType.LE);
+        break;
+      case EventCode.DISCONNECTION_COMPLETE: {
+        const link = links.byHandle.get(successfulHandle(packet, DISCONNECTION.STATUS));
+        if (link && packet.length >= DISCONNECTION.SIZE) return links.disconnect(link, packet);
+      }
+    }
+    links.sendToHost(packet);
+  }
+
+  #connect(event: Uint8Array, statusOffset: number, transport: AclTransportType): void {
+    const handle = successfulHandle(event, statusOffset);
+    if (handle >= 0) this.#links.connect(handle, transport);
+  }
+
+  #commandComplete(event: Uint8Array): void {
+    const links = this.#links;
+    const { buffers } = links;
+    switch (readUint16(event, COMPLETE_OPCODE)) {
+      case Opcode.RESET:
+        // Events that crossed the command on its way may have brought links back.
+        links.reset();
+        break;
+      case Opcode.SET_CONTROLLER_TO_HOST_FLOW_CONTROL:
+        links.isHostFlowControlOn = this.#isFlowControlWanted;
+        break;
+      case Opcode.READ_BUFFER_SIZE: {
+        if (event.length < BUFFER_SIZE.SIZE) break;
+        const total = buffers.divideBrEdr(
+          readUint16(event, BUFFER_SIZE.LENGTH),
+          readUint16(event, BUFFER_SIZE.TOTAL),
+        );
+        writeUint16((event = new Uint8Array(event)), BUFFER_SIZE.TOTAL, total);
+        break;
+      }
+      case Opcode.LE_READ_BUFFER_SIZE:
+      case Opcode.LE_READ_BUFFER_SIZE_V2: {
+        if (event.length < LE_BUFFER_SIZE.SIZE) break;
+        const total = buffers.divideLe(readUint16(event, LE_BUFFER_SIZE.LENGTH), event[LE_BUFFER_SIZE.TOTAL]);
+        (event = new Uint8Array(event))[LE_BUFFER_SIZE.TOTAL] = total;
+      }
+    }
+    links.sendToHost(event);
+    links.resume();
+  }
+
+  /** Takes the proxy's share out of the list at `offset`, and sends on what is left, if anything is. */
+  #completedPackets(packet: Uint8Array, offset: number, send: Send): void {
+    if (packet.length !== offset + 1 + packet[offset] * ROW_SIZE) return send(packet);
+    const isEvent = offset === EVENT_PARAMETERS;
+    let copy: PacketBuffer | undefined;
+    let left = 0;
+    for (let row = offset + 1; row < packet.length; row += ROW_SIZE) {
+      const link = this.#links.byHandle.get(readUint16(packet, row) & HANDLE_MASK);
+      const count = readUint16(packet, row + ROW_COUNT);
+      const rest = !link ? count : isEvent ? link.complete(count) : link.toHost.settle(count);
+      left += rest;
+      if (rest === count) continue;
+      // The usual case: one row, and all of it the proxy's.
+      if (rest === 0 && packet[offset] === 1) return;
+      copy ??= this.#copyOf(packet);
+      writeUint16(copy.bytes, row + ROW_COUNT, rest);
+    }
+    if (!copy) return send(packet);
+    if (left > 0) send(copy.view(packet.length));
+    this.#spare = copy;
+  }
+
+  #copyOf(packet: Uint8Array): PacketBuffer {
+    const copy = this.#spare ?? new PacketBuffer();
+    this.#spare = undefined;
+    copyBytes(copy.reserve(packet.length), 0, packet, 0, packet.length);
+    return copy;
+  }
+}
+
+function isLeConnection(code: number): boolean {
+  return (
+    code === LeEventCode.CONNECTION_COMPLETE ||
+    code === LeEventCode.ENHANCED_CONNECTION_COMPLETE ||
+    code === LeEventCode.ENHANCED_CONNECTION_COMPLETE_V2
+  );
+}
