@@ -1,7 +1,7 @@
 // The digits of %f, %e, %g and %a. `toFixed` and its kin will not do: they round a tie away from zero, where
 // C rounds it to even, and they stop at 100 digits and at 1e21.
 
-const DEFAULT_PRECISION = 6;
+export const DEFAULT_PRECISION = 6;
 const FRACTION_HEX_DIGITS = 13;
 const LEAST_NORMAL_EXPONENT = -1022;
 const LEAST_FIXED_EXPONENT = -4;

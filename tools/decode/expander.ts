@@ -1,10 +1,12 @@
 // Replaces the tokens in text, and those in what they print.
 import { readUint32 } from "../../modules/bytes/integers.js";
+import { TOKEN_SIZE } from "../../modules/tokenizer/arguments.js";
+import { TOKEN_PREFIX } from "../../modules/tokenizer/base64.js";
 import type { Database } from "../tokens/database.js";
 import { Output } from "./output.js";
-import { MAX_OUTPUT, Printer, TOKEN_SIZE } from "./printer.js";
+import { MAX_OUTPUT, Printer } from "./printer.js";
 import { type Field, Resolver } from "./resolver.js";
-import { DOLLAR, MAX_NESTING, TokenReader, firstUrlSafe } from "./syntax.js";
+import { MAX_NESTING, TokenReader, firstUrlSafe } from "./syntax.js";
 import type { Template } from "./templates.js";
 
 export interface DetokenizerOptions {
@@ -74,7 +76,7 @@ export class Expander {
 
   #scan(bytes: Uint8Array, at: number, end: number, depth: number, enough: number): number {
     const { output } = this;
-    while (output.length < enough && (at = output.copyUntil(bytes, at, end, DOLLAR)) < end) {
+    while (output.length < enough && (at = output.copyUntil(bytes, at, end, TOKEN_PREFIX)) < end) {
       if (!depth) this.#budget = MAX_OUTPUT;
       let next = this.#replace(bytes, at, end, depth);
       if (next < 0) {
@@ -129,7 +131,7 @@ export class Expander {
   #scanAgain(start: number, depth: number): void {
     const { output } = this;
     const { bytes, length } = output;
-    while (start < length && bytes[start] !== DOLLAR) start++;
+    while (start < length && bytes[start] !== TOKEN_PREFIX) start++;
     if (start === length || depth === MAX_NESTING) return;
     const printed = this.#printed[depth];
     printed.length = 0;

@@ -2,6 +2,7 @@
 import { readUint32 } from "../../modules/bytes/integers.js";
 import { decodeUtf8 } from "../../modules/bytes/utf8.js";
 import { readVarint, varintEnd } from "../../modules/bytes/varint.js";
+import { STRING_CUT, TOKEN_SIZE } from "../../modules/tokenizer/arguments.js";
 import { ArgType, type Specifier } from "../../modules/tokenizer/format.js";
 import { formatSpecifier } from "../../modules/tokenizer/printf.js";
 import { escapeControls } from "./escape.js";
@@ -18,12 +19,8 @@ import {
 } from "./shortcuts.js";
 import { END_WITH_DOLLAR, STEP_CONVERSION, STEP_TEXT, type Template, type Templates } from "./templates.js";
 
-export const TOKEN_SIZE = 4;
 const FLOAT_SIZE = 4;
 const FLOAT_SIGN = 2 ** 31;
-/** A string's first byte holds its length, and whether it was cut to fit. */
-const STRING_LENGTH_MASK = 0x7f;
-const STRING_WAS_CUT = 0x80;
 /** The longest varint that a double holds exactly. */
 const MAX_EXACT_VARINT_SIZE = 7;
 
@@ -100,7 +97,7 @@ export class Printer {
       return writeFixed(output, conversion, this.#float(start), conversion.places);
     if (shortcut === Shortcut.GENERAL) return writeGeneral(output, conversion, this.#float(start));
     if (shortcut === Shortcut.STRING)
-      return !(this.#bytes[start] & STRING_WAS_CUT) && writePlain(output, this.#bytes, start + 1, this.#at);
+      return !(this.#bytes[start] & STRING_CUT) && writePlain(output, this.#bytes, start + 1, this.#at);
     if (this.#at - start > MAX_EXACT_VARINT_SIZE) return false;
     const value = this.#integer(start);
     if (shortcut === Shortcut.INT64) writeInt64(output, conversion, value);
@@ -131,7 +128,7 @@ export class Printer {
     if (at >= this.#end) return false;
     let next: number;
     if (type === ArgType.FLOAT) next = at + FLOAT_SIZE;
-    else if (type === ArgType.STRING) next = at + 1 + (this.#bytes[at] & STRING_LENGTH_MASK);
+    else if (type === ArgType.STRING) next = at + 1 + (this.#bytes[at] & ~STRING_CUT);
     else next = varintEnd(this.#bytes, at, this.#end);
     if (next < 0 || next > this.#end) return false;
     this.#at = next;
@@ -144,7 +141,7 @@ export class Printer {
     if (!this.#skip(type)) return undefined;
     if (type === ArgType.FLOAT) return this.#float(start);
     if (type === ArgType.STRING)
-      return decodeUtf8(bytes, start + 1, this.#at) + (bytes[start] & STRING_WAS_CUT ? "[...]" : "");
+      return decodeUtf8(bytes, start + 1, this.#at) + (bytes[start] & STRING_CUT ? "[...]" : "");
     if (this.#at - start <= MAX_EXACT_VARINT_SIZE) return this.#integer(start);
     let zigzag = 0n;
     for (let at = this.#at - 1; at >= start; at--) zigzag = (zigzag << 7n) | BigInt(bytes[at] & 0x7f);

@@ -1,6 +1,7 @@
 // The specifiers that most logs use, printed straight to bytes. printf.ts prints the rest, and defines these.
+import { TOKEN_PREFIX } from "../../modules/tokenizer/base64.js";
 import type { Specifier } from "../../modules/tokenizer/format.js";
-import { EXACT_POWERS, roundToEven } from "../../modules/tokenizer/printf-float.js";
+import { DEFAULT_PRECISION, EXACT_POWERS, roundToEven } from "../../modules/tokenizer/printf-float.js";
 import type { Output } from "./output.js";
 
 export const Shortcut = {
@@ -28,9 +29,8 @@ const SHORTCUTS: readonly [RegExp, Shortcut][] = [
 const ascii = (text: string): Uint8Array => new TextEncoder().encode(text);
 const LOWER_DIGITS = ascii("0123456789abcdef");
 const UPPER_DIGITS = ascii("0123456789ABCDEF");
-const [ZERO, SPACE, MINUS, POINT, TILDE, DOLLAR] = ascii("0 -.~$");
+const [ZERO, SPACE, MINUS, POINT, TILDE] = ascii("0 -.~");
 const POWERS = Float64Array.from(EXACT_POWERS);
-const DEFAULT_PRECISION = 6;
 /** The digits that always fit in 32 bits. */
 const WORD_DIGITS = 9;
 
@@ -126,7 +126,7 @@ export function writeGeneral(output: Output, conversion: Conversion, value: numb
 
 /** Whether a byte needs no decoding and no escaping, and cannot start a token. */
 export function isPlain(byte: number): boolean {
-  return byte >= SPACE && byte <= TILDE && byte !== DOLLAR;
+  return byte >= SPACE && byte <= TILDE && byte !== TOKEN_PREFIX;
 }
 
 /** Copies a string. Returns false, with nothing written, unless all of it is plain. */

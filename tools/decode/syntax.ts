@@ -1,7 +1,8 @@
 // Tokens inside text: `$`, perhaps `{domain}`, then Base64 of a message (perhaps after `64#`), `#` or `16#`
 // and 8 hex digits, or `10#` and 10 decimal digits.
 import { writeUint32 } from "../../modules/bytes/integers.js";
-import { TOKEN_SIZE } from "./printer.js";
+import { TOKEN_SIZE } from "../../modules/tokenizer/arguments.js";
+import { TOKEN_PREFIX } from "../../modules/tokenizer/base64.js";
 
 /** The longest token, in characters from its `$`. It bounds what a stream holds back. */
 export const MAX_TOKEN_LENGTH = 8192;
@@ -9,7 +10,6 @@ export const MAX_DOMAIN_LENGTH = 256;
 /** A token may print one that prints another, to this many in all. */
 export const MAX_NESTING = 4;
 
-export const DOLLAR = "$".charCodeAt(0);
 const [OPEN_BRACE, CLOSE_BRACE, HASH, PAD, DASH, UNDERSCORE] = new TextEncoder().encode("{}#=-_");
 
 /** Each byte's index in any of the alphabets, or -1. */
@@ -42,7 +42,7 @@ export function unfinishedStart(bytes: Uint8Array, end: number): number {
   let body = end;
   while (body > earliest && IN_BODY[bytes[body - 1]] >= 0) body--;
   for (let at = Math.max(body - MAX_DOMAIN_LENGTH - "${}".length, earliest); at < body; at++) {
-    if (bytes[at] !== DOLLAR) continue;
+    if (bytes[at] !== TOKEN_PREFIX) continue;
     if (at === body - 1 || (bytes[at + 1] === OPEN_BRACE && closingBrace(bytes, at + 1, end) >= body - 1))
       return at;
   }

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
-import { UserError } from "../user-error.js";
+import { fileError } from "./errors.js";
 
 /**
  * Replaces a file in one step, keeping its mode and any symbolic link to it. The write-file-atomic package
@@ -15,11 +15,12 @@ export function writeAtomically(path: string, data: string | Uint8Array): void {
   const temporary = join(dirname(target), `.${randomUUID()}.tmp`);
   try {
     if (old) fs.accessSync(target, fs.constants.W_OK);
+    else fs.mkdirSync(dirname(target), { recursive: true });
     fs.writeFileSync(temporary, data, { flag: "wx", flush: true });
     if (old) fs.chmodSync(temporary, old.mode);
     fs.renameSync(temporary, target);
   } catch (error) {
     fs.rmSync(temporary, { force: true });
-    throw new UserError(`cannot write ${path}: ${(error as Error).message.split(",")[0]}`, { cause: error });
+    throw fileError(`cannot write ${path}`, error);
   }
 }

@@ -27,15 +27,20 @@ export function readToken(cell: string, text: string, line: number): number {
   throw new LineError(line, `${quote(cell)} is not a token of up to 8 hex digits${cause}`);
 }
 
-/** Undoes changed line ends inside a text, and spaces around it, where the token proves the change. */
+/** Undoes changes to a text's line ends and spaces, where the token proves the change. */
 export function readText(cell: string, token: number, line: number): string {
   const isDestroyed = DESTROYED.test(cell);
-  if ((!isDestroyed && !/[\r\n]|^\s|\s$/.test(cell)) || hash(cell) === token) return cell;
+  if ((!isDestroyed && !/[\r\n\xa0]|^\s|\s$/.test(cell)) || hash(cell) === token) return cell;
   if (isDestroyed)
     throw new LineError(
       line,
       `a spreadsheet has changed the text to ${quote(cell)}; import it as UTF-8 text`,
     );
-  const originals = [cell.replace(/\r\n?/g, "\n"), cell.replace(/\r?\n/g, "\r\n"), cell.trim()];
+  const originals = [
+    cell.replace(/\r\n?/g, "\n"),
+    cell.replace(/\r?\n/g, "\r\n"),
+    cell.trim(),
+    cell.replaceAll("\xa0", " "),
+  ];
   return originals.find((text) => text && hash(text) === token) ?? cell;
 }

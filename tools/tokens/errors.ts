@@ -25,3 +25,8 @@ export function quote(cell: string): string {
   const shown = cell.length > 40 ? `${cell.slice(0, 40)}...` : cell;
   return `"${shown.replace(/\p{C}/gu, "?")}"`;
 }
+
+/** Node's own message ends with the call and its path, which may be a temporary one, or absent. */
+export function fileError(failure: string, cause: unknown): UserError {
+  return new UserError(`${failure}: ${(cause as Error).message.split(",")[0]}`, { cause });
+}

@@ -5,9 +5,9 @@ import { join } from "node:path";
 import { UserError } from "../user-error.js";
 import { writeAtomically } from "./atomic.js";
 import { toBinary } from "./binary.js";
-import { toCsv } from "./csv.js";
+import { parseCsv, toCsv } from "./csv.js";
 import { Database, type TokenEntry } from "./database.js";
-import { inFile } from "./errors.js";
+import { LineError, inFile } from "./errors.js";
 import { checkFileSize, formatOf, parseDatabase } from "./parse.js";
 
 export type DatabaseFormat = "csv" | "binary" | "directory";
@@ -70,6 +70,13 @@ export function writeDatabase(path: string, database: Database, format: Database
   for (const member of old) if (member !== file) fs.rmSync(member);
 }
 
+function refuseColumns(line: number): never {
+  throw new LineError(
+    line,
+    "saving would lose the columns that were added; `redroot db create` makes a plain copy",
+  );
+}
+
 /** A database on disk. Each method is Database's, and saves what it changed in the format that it found. */
 export class StoredDatabase {
   readonly database: Database;
@@ -81,7 +88,9 @@ export class StoredDatabase {
     if (format === "elf")
       throw new UserError(`${path}: an ELF file cannot be changed; make a database from it`);
     this.format = format;
-    this.database = bytes ? parseDatabase(bytes, path) : readDatabase(path);
+    if (bytes && format === "csv")
+      this.database = inFile(path, () => new Database(parseCsv(bytes, refuseColumns)));
+    else this.database = bytes ? parseDatabase(bytes, path) : readDatabase(path);
   }
 
   /** A directory gains one file of just the new rows, so that branches and parallel builds merge cleanly. */
@@ -93,7 +102,9 @@ export class StoredDatabase {
     return added;
   }
 
-  markRemoved(present: Iterable<TokenEntry>, date: string): TokenEntry[] {
+  /** An entry that is removed in `current` too does not count as present. */
+  markRemoved(current: Iterable<TokenEntry>, date: string): TokenEntry[] {
+    const present = [...current].filter(({ removed }) => !removed);
     return this.#save(this.database.markRemoved(this.#asStored(present), date));
   }
 

@@ -1,19 +1,27 @@
 import { once } from "node:events";
-import { createReadStream } from "node:fs";
+import { type FileHandle, open } from "node:fs/promises";
 import type { Command } from "commander";
 import { Detokenizer } from "../../decode/index.js";
 import { asUtf8 } from "../../decode/utf16.js";
 import { tokenText } from "../../tokens/database.js";
+import { fileError } from "../../tokens/errors.js";
 import { readDatabase } from "../../tokens/index.js";
-import { UserError } from "../../user-error.js";
 
-const READ_SIZE = 512 * 1024;
+const READ_SIZE = 256 * 1024;
 
-async function* read(file: string): AsyncGenerator<Uint8Array> {
+/** Every chunk of a file is the same memory, which keeps the collector from falling behind. */
+async function* read(path: string): AsyncGenerator<Uint8Array> {
+  if (path === "-") return yield* process.stdin;
+  let file: FileHandle | undefined;
   try {
-    yield* file === "-" ? process.stdin : createReadStream(file, { highWaterMark: READ_SIZE });
+    file = await open(path);
+    const buffer = new Uint8Array(READ_SIZE);
+    for (let size; (size = (await file.read(buffer, 0, READ_SIZE)).bytesRead);)
+      yield buffer.subarray(0, size);
   } catch (error) {
-    throw new UserError(`cannot read ${file}: ${(error as Error).message.split(",")[0]}`);
+    throw fileError(`cannot read ${path}`, error);
+  } finally {
+    await file?.close();
   }
 }
 
