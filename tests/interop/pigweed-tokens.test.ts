@@ -87,7 +87,7 @@ describe("tokens, against Pigweed's Python", function () {
       for (const step of [
         `create -t ${type} v1.csv`,
         "add v2.csv",
-        "mark-removed --date 2023-04-05 v2.csv",
+        "mark_removed --date 2023-04-05 v2.csv",
         "purge --before 2022-01-01",
       ]) {
         theirDb(`${step} -d theirs`);

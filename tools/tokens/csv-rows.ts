@@ -1,5 +1,6 @@
 // The cells of a CSV database, whichever separator, quoting and line ends it was saved with.
 import { CsvError, type Options, parse } from "csv-parse/browser/esm/sync";
+import { UserError } from "../user-error.js";
 import { MAX_ENTRIES, MAX_TEXT_LENGTH } from "./database.js";
 import { LineError } from "./errors.js";
 
@@ -9,12 +10,14 @@ export interface Row {
   readonly line: number;
 }
 
-/** Room for every entry and a blank row after each, and for the longest text, in UTF-8, with the other cells. */
-const MAX_ROWS = 2 * MAX_ENTRIES;
+/** Room for every entry, and for headers and blank rows. */
+const MAX_ROWS = MAX_ENTRIES + 1000;
+/** Room for the longest text, in UTF-8, and the other cells. */
 const MAX_ROW_SIZE = 4 * MAX_TEXT_LENGTH;
 /** A spreadsheet may add empty cells. Any past these stay in the last one. */
 const MAX_CELLS = 32;
 const SAMPLE_SIZE = 4096;
+const [QUOTE, CR, LF] = new TextEncoder().encode('"\r\n');
 
 /** The separator is what follows the first token, or the heading above it, unless Excel's `sep=` names it. */
 function dialectOf(bytes: Uint8Array): Options {
@@ -23,7 +26,7 @@ function dialectOf(bytes: Uint8Array): Options {
   return {
     delimiter: /^sep=([,;\t|])/.exec(sample)?.[1] ?? found?.[1] ?? ",",
     // Spaces around a cell belong to it, unless the file sets them before its quotes.
-    trim: /^[^"]*[,;|] +"/.test(sample),
+    trim: /^[^"]*("[^"]*")?[,;|] +"/.test(sample),
   };
 }
 
@@ -37,8 +40,19 @@ function lineCount(cells: readonly string[]): number {
   return cells.reduce((count, cell) => count + (cell.match(/\r\n?|\n/g)?.length ?? 0), 1);
 }
 
+/** Parsing a file that is over the limit would take seconds; counting its rows does not. */
+function checkRowCount(bytes: Uint8Array): void {
+  for (let at = 0, rows = 0, isQuoted = false; at < bytes.length; at++) {
+    if (bytes[at] === QUOTE) isQuoted = !isQuoted;
+    const endsLine = bytes[at] === CR || (bytes[at] === LF && bytes[at - 1] !== CR);
+    if (endsLine && !isQuoted && ++rows > MAX_ROWS)
+      throw new UserError(`the file is over the limit of ${MAX_ENTRIES} rows`);
+  }
+}
+
 /** Splits UTF-8 into rows, and leaves out the blank ones. */
 export function readRows(bytes: Uint8Array): Row[] {
+  checkRowCount(bytes);
   const options: Options = {
     ...dialectOf(bytes),
     record_delimiter: ["\r\n", "\n", "\r"],
@@ -49,8 +63,7 @@ export function readRows(bytes: Uint8Array): Row[] {
   let records: string[][];
   let fault: string | undefined;
   try {
-    records = parse(bytes, { ...options, to: MAX_ROWS + 1 });
-    if (records.length > MAX_ROWS) fault = `the file is over the limit of ${MAX_ROWS} rows`;
+    records = parse(bytes, options);
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     // The error gives the line where the parser gave up. The rows before it give the line where the row starts.

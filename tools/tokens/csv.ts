@@ -25,7 +25,9 @@ interface Header {
 }
 
 function isHeader({ cells }: Row): boolean {
-  return parseToken(cells[0]) === undefined && cells.some((cell) => HEADINGS[0].test(cell));
+  return (
+    cells.length > 1 && parseToken(cells[0]) === undefined && cells.some((cell) => HEADINGS[0].test(cell))
+  );
 }
 
 /** Headings that we do not know leave the columns in Pigweed's order. */

@@ -1,6 +1,6 @@
 import { type Database, type TokenEntry, tokenText } from "./database.js";
 
-/** The figures of Pigweed's report, under its names. A size is that of the texts as C strings. */
+/** Named as in Pigweed's report. A size is that of the texts as C strings. */
 export interface DomainReport {
   present_entries: number;
   present_size_bytes: number;

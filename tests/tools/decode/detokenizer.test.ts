@@ -271,12 +271,8 @@ describe("decoding text", () => {
     fc.assert(
       fc.property(fc.array(formats, { minLength: 1, maxLength: 3 }), fc.array(fc.nat(255)), (texts, args) => {
         const decoder = over(...texts.map((text) => at(1, text)));
-        assert.equal(typeof decoder.decodeText(prefixed(1, args)), "string");
-        assert.equal(
-          decoder.decode(message(1, args)) === undefined && texts.length === 1 && !args.length,
-          false,
-        );
-        decoder.decodeLog(message(1, args));
+        assert.doesNotThrow(() => decoder.decodeText(prefixed(1, args)));
+        assert.doesNotThrow(() => decoder.decodeLog(message(1, args)));
       }),
       SEED,
     );

@@ -111,7 +111,8 @@ describe("redroot db", function () {
     fs.writeFileSync(join(cwd, "big.csv"), csv(entry("a".repeat(50_000))));
     const command = [process.execPath, COMMAND, "db", "add", "-d", "v1.csv", "big.csv"];
     const { status, stderr } = spawnSync("sh", ["-c", 'ulimit -f 8; exec "$@"', "sh", ...command], { cwd });
-    assert.notEqual(status, 0, String(stderr));
+    assert.equal(status, 1);
+    assert.match(String(stderr), /cannot write v1\.csv: EFBIG/);
     assert.equal(text("v1.csv"), csv(old, kept));
   });
 

@@ -113,6 +113,7 @@ describe("a CSV database as people save it", () => {
     refuses(`${first}00000002,,,â–\xa0msgâ™¦hello`, /t\.csv:4: a spreadsheet has changed the text/);
     refuses(Buffer.from(`${first}00000002,,,café`, "latin1"), /t\.csv:4: this is not UTF-8/);
     refuses(`${first}00000002,,,${"a".repeat(300_000)}`, /t\.csv:4: the row is over the limit/);
+    refuses("1,,a\n".repeat(1_100_000), /t\.csv: the file is over the limit of 1000000 rows/);
     refuses("token,date,domain\n1,,", /t\.csv:1: the header has no column for the text/);
     refuses("a log\n\x1b[31mby mistake\n", /t\.csv:1: "a log" is not a row/);
     refuses(`${first}\x1b[2J,,,a`, /"\?\[2J"/);

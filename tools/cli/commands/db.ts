@@ -128,6 +128,7 @@ export function register(program: Command): void {
     .action(create);
   command("add", "Add the inputs' entries to a database.").argument("<inputs...>", INPUTS).action(add);
   command("mark-removed", "Date the entries that none of the inputs has. They still decode.")
+    .alias("mark_removed")
     .argument("<inputs...>", INPUTS)
     .option("--date <date>", "the removal date, as YYYY-MM-DD (default: today)", parseDate)
     .action(markRemoved);
