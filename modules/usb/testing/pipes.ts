@@ -65,6 +65,11 @@ export class Pipes {
     this.bus.deliver();
   }
 
+  unplug(): void {
+    this.bus.unplug();
+    this.bus.deliver();
+  }
+
   /** A whole control transfer. `data` is the data stage of a write. */
   control(setup: Uint8Array, data: Uint8Array = new Uint8Array(0)): Transfer {
     const request = decodeRequest(setup);

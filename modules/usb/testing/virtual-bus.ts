@@ -25,13 +25,16 @@ type Report = Event | Uint8Array | VirtualEndpoint;
 export interface VirtualBus extends Bus {
   /** `settle`, without the wait. */
   deliver(): void;
-  /** Called from inside the controller when the device does something that a waiting host would notice. */
-  onActivity?: () => void;
+  /** For a host that would rather not poll. These are called from inside the controller. */
+  onConnection?: () => void;
+  /** The endpoint has a transfer or a stall now. */
+  onAnswer?: (endpoint: EndpointAddress) => void;
 }
 
 /** The virtual hardware: what the host sees, and the queue of what the stack has yet to hear. */
 export class VirtualHardware implements VirtualBus {
-  onActivity?: () => void;
+  onConnection?: () => void;
+  onAnswer?: (endpoint: EndpointAddress) => void;
   onEvent?: EventFunction;
   onSetup?: SetupFunction;
   onReceive?: EndpointDataFunction;
@@ -133,14 +136,13 @@ export class VirtualHardware implements VirtualBus {
     this.#isAttached = this.#isSuspended = false;
     this.#reports.length = this.#waitingResets = this.#waitingSetups = 0;
     this.closeAll();
-    this.onActivity?.();
+    this.onConnection?.();
   }
 
   /** Signals resume, if the bus is suspended. */
   wake(): boolean {
     if (!this.#isSuspended) return false;
     this.#isWaking = true;
-    this.onActivity?.();
     return true;
   }
 

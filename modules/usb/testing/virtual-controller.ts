@@ -140,7 +140,7 @@ export class VirtualController implements Controller {
     const endpoint = this.#openEndpoint(address);
     this.#hardware.drop(endpoint);
     endpoint.isStalled = !this.#hardware.isStale(address);
-    this.#hardware.onActivity?.();
+    this.#hardware.onAnswer?.(address);
     onComplete(Status.OK);
   }
 
@@ -206,7 +206,7 @@ export class VirtualController implements Controller {
   #start(endpoint: VirtualEndpoint, length: number): Status {
     endpoint.isBusy = true;
     if (!this.#hardware.isStale(endpoint.address)) endpoint.arm(length);
-    this.#hardware.onActivity?.();
+    this.#hardware.onAnswer?.(endpoint.address);
     return Status.OK;
   }
 }

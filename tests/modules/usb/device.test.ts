@@ -51,8 +51,7 @@ describe("UsbDevice", () => {
     control("00 09 0000 0000 0000");
     assert.equal(toHex(control("80 08 0000 0000 0100").data), "00");
     control("00 05 0000 0000 0000");
-    host.bus.unplug();
-    host.bus.deliver();
+    host.unplug();
     assert.equal(
       states.join(" "),
       "powered default addressed configured suspended configured addressed default detached",

@@ -1,0 +1,7 @@
+import type { Controller } from "../../../modules/usb/controller.js";
+import { VirtualController } from "../../../modules/usb/testing/virtual-controller.js";
+
+/** A controller with the ESP32-S3's limits, to which no host ever attaches. */
+export function openUsbController(): Controller {
+  return new VirtualController();
+}
