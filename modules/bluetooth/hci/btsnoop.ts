@@ -1,6 +1,6 @@
 // The btsnoop capture format, which Wireshark and btmon read. Its integers are big-endian.
 import { type ErrorStatus, Status } from "../../status/status.js";
-import { PacketType } from "./packet.js";
+import { MAX_PACKET_SIZE, PacketType } from "./packet.js";
 import type { HciTransport } from "./transport.js";
 
 /** "btsnoop\0", version 1, and data link 1002, which is H4. */
@@ -25,22 +25,38 @@ export interface BtsnoopRecord {
   readonly packet: Uint8Array;
 }
 
-/** The records of a capture, without a last one that is cut short; undefined if it is not H4 btsnoop. */
-export function readBtsnoop(file: Uint8Array): BtsnoopRecord[] | undefined {
-  if (!FILE_HEADER.every((byte, at) => file[at] === byte)) return undefined;
-  const view = new DataView(file.buffer, file.byteOffset, file.length);
-  const records: BtsnoopRecord[] = [];
-  for (let at = FILE_HEADER.length; at + RECORD_HEADER_SIZE <= file.length;) {
-    const end = at + RECORD_HEADER_SIZE + view.getUint32(at + INCLUDED_LENGTH);
-    if (end > file.length) break;
-    records.push({
-      time: Number(view.getBigUint64(at + TIME) - UNIX_EPOCH),
-      isFromController: (view.getUint32(at + FLAGS) & FLAG_FROM_CONTROLLER) !== 0,
-      packet: file.subarray(at + RECORD_HEADER_SIZE, end),
-    });
-    at = end;
+/** Reads a capture, whole or piece by piece. */
+export class BtsnoopReader {
+  #unread: Uint8Array = new Uint8Array(0);
+  #hasHeader = false;
+
+  /** The records that these bytes complete, or undefined if the capture is not H4 btsnoop or is damaged. */
+  push(piece: Uint8Array): BtsnoopRecord[] | undefined {
+    const bytes = new Uint8Array(this.#unread.length + piece.length);
+    bytes.set(this.#unread);
+    bytes.set(piece, this.#unread.length);
+    const view = new DataView(bytes.buffer);
+    const records: BtsnoopRecord[] = [];
+    let at = 0;
+    if (!this.#hasHeader && bytes.length >= FILE_HEADER.length) {
+      if (!FILE_HEADER.every((byte) => bytes[at++] === byte)) return undefined;
+      this.#hasHeader = true;
+    }
+    while (at + RECORD_HEADER_SIZE <= bytes.length) {
+      const length = view.getUint32(at + INCLUDED_LENGTH);
+      if (length > MAX_PACKET_SIZE) return undefined;
+      const end = at + RECORD_HEADER_SIZE + length;
+      if (end > bytes.length) break;
+      records.push({
+        time: Number(view.getBigUint64(at + TIME) - UNIX_EPOCH),
+        isFromController: (view.getUint32(at + FLAGS) & FLAG_FROM_CONTROLLER) !== 0,
+        packet: bytes.subarray(at + RECORD_HEADER_SIZE, end),
+      });
+      at = end;
+    }
+    this.#unread = bytes.subarray(at);
+    return records;
   }
-  return records;
 }
 
 export interface BtsnoopTransportOptions {

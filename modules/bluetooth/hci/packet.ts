@@ -29,7 +29,7 @@ export const MIN_ACL_LENGTH = 27;
 /** By packet type: the size of the header with the type byte, and which bits of its end hold the length. */
 const HEADER_SIZE: readonly number[] = Object.freeze([0, 4, 5, 4, 3, 5]);
 const LENGTH_MASK: readonly number[] = Object.freeze([0, 0xff, 0xffff, 0xff, 0xff, 0x3fff]);
-export const MAX_HEADER_SIZE = 5;
+export const MAX_PACKET_SIZE = ACL_DATA + 0xffff;
 
 /**
  * How many bytes the packet needs whose first `available` are in `bytes`: its header's size until that is

@@ -2,17 +2,10 @@ import { readUint16 } from "../../bytes/integers.js";
 import { copyBytes } from "../../bytes/kernels.js";
 import { PacketBuffer } from "./buffer.js";
 import { EventCode, Opcode } from "./codes.js";
-import {
-  COMPLETE_OPCODE,
-  COMPLETE_STATUS,
-  EVENT_CODE,
-  MAX_HEADER_SIZE,
-  PacketType,
-  packetSize,
-} from "./packet.js";
+import { ACL_DATA, COMPLETE_OPCODE, COMPLETE_STATUS, EVENT_CODE, PacketType, packetSize } from "./packet.js";
 
 /** Room for 4 KiB of ACL data, which is more than any controller's buffer holds. */
-const DEFAULT_MAX_PACKET_SIZE = MAX_HEADER_SIZE + 4096;
+const DEFAULT_MAX_PACKET_SIZE = ACL_DATA + 4096;
 const RESET_COMPLETE_SIZE = COMPLETE_STATUS + 1;
 
 /**

@@ -1,8 +1,17 @@
-// The HCI commands and events that the proxy follows. Sections are in Core 5.4, Vol 4, Part E.
+// The HCI commands and events that the proxy follows.
 import { readUint16, writeUint16 } from "../../bytes/integers.js";
 import { copyBytes } from "../../bytes/kernels.js";
 import { PacketBuffer } from "../hci/buffer.js";
-import { EventCode, HciError, LeEventCode, Opcode } from "../hci/codes.js";
+import { EventCode, HciError, Opcode } from "../hci/codes.js";
+import {
+  BUFFER_SIZE,
+  HOST_BUFFER_SIZE,
+  LE_BUFFER_SIZE,
+  ROW_COUNT,
+  ROW_SIZE,
+  connectedHandle,
+  disconnectedHandle,
+} from "../hci/layouts.js";
 import {
   COMMAND_OPCODE,
   COMMAND_PARAMETERS,
@@ -11,29 +20,11 @@ import {
   EVENT_CODE,
   EVENT_PARAMETERS,
   HANDLE_MASK,
-  MAX_HANDLE,
 } from "../hci/packet.js";
 import type { Links, Send } from "./links.js";
 import { AclTransportType } from "./types.js";
 
-// Offsets in whole packets, and the least size of each.
-const BUFFER_SIZE = Object.freeze({ LENGTH: 7, TOTAL: 10, SIZE: 14 }); // 7.4.5
-const LE_BUFFER_SIZE = Object.freeze({ LENGTH: 7, TOTAL: 9, SIZE: 10 }); // 7.8.2
-const HOST_BUFFER_SIZE = Object.freeze({ TOTAL: 7, SIZE: 11 }); // 7.3.39
-const CONNECTION = Object.freeze({ STATUS: 3, LINK_TYPE: 12, SIZE: 14 }); // 7.7.3
-const LE_CONNECTION = Object.freeze({ STATUS: 4, SIZE: 22 }); // 7.7.65.1
-const DISCONNECTION = Object.freeze({ STATUS: 3, SIZE: 7 }); // 7.7.5
-const LINK_TYPE_ACL = 1;
 const FLOW_CONTROL_ACL = 1;
-/** A row of a completed-packets list is a handle and a count (7.3.40 and 7.7.19). */
-const ROW_COUNT = 2;
-const ROW_SIZE = 4;
-
-/** The handle after the status at `offset`, or -1 if the status is a failure or the handle is out of range. */
-function successfulHandle(event: Uint8Array, offset: number): number {
-  const handle = readUint16(event, offset + 1) & HANDLE_MASK;
-  return event[offset] === HciError.SUCCESS && handle <= MAX_HANDLE ? handle : -1;
-}
 
 /** Takes whole commands and events, and sends each on: as it is, rewritten in a copy, or not at all. */
 export class Control {
@@ -76,24 +67,17 @@ export class Control {
         if (packet[COMPLETE_STATUS] === HciError.SUCCESS) return this.#commandComplete(packet);
         break;
       case EventCode.CONNECTION_COMPLETE:
-        if (packet.length >= CONNECTION.SIZE && packet[CONNECTION.LINK_TYPE] === LINK_TYPE_ACL)
-          this.#connect(packet, CONNECTION.STATUS, AclTransportType.BR_EDR);
+        links.connect(connectedHandle(packet), AclTransportType.BR_EDR);
         break;
       case EventCode.LE_META:
-        if (packet.length >= LE_CONNECTION.SIZE && isLeConnection(packet[EVENT_PARAMETERS]))
-          this.#connect(packet, LE_CONNECTION.STATUS, AclTransportType.LE);
+        links.connect(connectedHandle(packet), AclTransportType.LE);
         break;
       case EventCode.DISCONNECTION_COMPLETE: {
-        const link = links.byHandle.get(successfulHandle(packet, DISCONNECTION.STATUS));
-        if (link && packet.length >= DISCONNECTION.SIZE) return links.disconnect(link, packet);
+        const link = links.byHandle.get(disconnectedHandle(packet));
+        if (link) return links.disconnect(link, packet);
       }
     }
     links.sendToHost(packet);
-  }
-
-  #connect(event: Uint8Array, statusOffset: number, transport: AclTransportType): void {
-    const handle = successfulHandle(event, statusOffset);
-    if (handle >= 0) this.#links.connect(handle, transport);
   }
 
   #commandComplete(event: Uint8Array): void {
@@ -155,12 +139,4 @@ export class Control {
     copyBytes(copy.reserve(packet.length), 0, packet, 0, packet.length);
     return copy;
   }
-}
-
-function isLeConnection(code: number): boolean {
-  return (
-    code === LeEventCode.CONNECTION_COMPLETE ||
-    code === LeEventCode.ENHANCED_CONNECTION_COMPLETE ||
-    code === LeEventCode.ENHANCED_CONNECTION_COMPLETE_V2
-  );
 }

@@ -35,8 +35,9 @@ export class Links {
     return count;
   }
 
+  /** Does nothing for a handle of -1, or one that is up. */
   connect(handle: number, transport: AclTransportType): void {
-    if (this.byHandle.has(handle)) return;
+    if (handle < 0 || this.byHandle.has(handle)) return;
     if (this.#all.length === MAX_LINKS) {
       this.buffers.stopBorrowing();
       return this.resume();

@@ -1,7 +1,7 @@
 import { BtsnoopTransport, H4Splitter, H4Transport } from "redroot/bluetooth/hci";
 import { Status } from "redroot/status";
 import { FakeClock, FakeStream, allocatedBy, assert, fromHex } from "redroot/testing";
-import { readBtsnoop } from "../../../../modules/bluetooth/hci/btsnoop.js";
+import { BtsnoopReader } from "../../../../modules/bluetooth/hci/btsnoop.js";
 
 const RESET = "01 030c 00";
 const RESET_COMPLETE = "04 0e 04 01 030c 00";
@@ -116,8 +116,13 @@ describe("H4Transport", () => {
       { time: 1, isFromController: false, packet: fromHex(RESET) },
       { time: 1, isFromController: true, packet: fromHex(PACKETS[2]) },
     ];
-    assert.deepEqual(readBtsnoop(Uint8Array.from(file)), records);
-    assert.deepEqual(readBtsnoop(Uint8Array.from(file.slice(0, -1))), records.slice(0, 1));
-    assert.equal(readBtsnoop(fromHex(RESET)), undefined);
+    const reader = new BtsnoopReader();
+    assert.deepEqual(
+      file.flatMap((byte) => reader.push(Uint8Array.of(byte))),
+      records,
+    );
+    assert.deepEqual(new BtsnoopReader().push(Uint8Array.from(file)), records);
+    assert.equal(reader.push(new Uint8Array(24).fill(0xff)), undefined);
+    assert.equal(new BtsnoopReader().push(new Uint8Array(16)), undefined);
   });
 });

@@ -1,0 +1,1 @@
+export { openHciTransport } from "./transport.js";
