@@ -78,7 +78,8 @@ export class Connections {
     const count = fieldCount(code);
     const data = start + SIGNAL_DATA;
     if (count === 0 || data + 2 * count > end) return;
-    const fields = Array.from({ length: count }, (_, index) => readUint16(bytes, data + 2 * index));
+    const fields: number[] = [];
+    while (fields.length < count) fields.push(readUint16(bytes, data + 2 * fields.length));
     const mtu = code === SignalCode.CONFIGURATION_REQUEST ? findMtu(bytes, data + 2 * count, end) : undefined;
     const command = { code, identifier: bytes[start + SIGNAL_IDENTIFIER], isFromHost, fields, mtu };
 
