@@ -1,0 +1,3 @@
+export { type Frame, FrameDecoder } from "./decoder.js";
+export { FrameWriter, encodeFrame } from "./encoder.js";
+export type { Address } from "./protocol.js";
