@@ -1,0 +1,118 @@
+import { closeSync, openSync, writeFileSync } from "node:fs";
+import type { Command } from "commander";
+import { ConsoleClient } from "../../console/client.js";
+import { checkOutputs, watchDatabase } from "../../console/files.js";
+import { follow } from "../../console/follow.js";
+import { type Levels, parseLevels } from "../../console/levels.js";
+import { databaseOption, positive, ticksOption } from "../../console/options.js";
+import { Printer } from "../../console/printer.js";
+import { findSource } from "../../console/source.js";
+import { TraceFile } from "../../console/trace-file.js";
+import { Timeline } from "../../decode/timeline.js";
+import { readDatabase } from "../../tokens/index.js";
+
+interface ConsoleFlags {
+  readonly database: string[];
+  readonly level?: Levels;
+  readonly module?: string[];
+  readonly json?: boolean;
+  readonly setLevel?: Levels;
+  readonly trace?: string;
+  readonly save?: string;
+  readonly baud: number;
+  readonly ticksPerSecond?: number;
+  readonly duration?: number;
+  readonly wait?: boolean;
+  readonly reconnect: boolean;
+}
+
+/** Aborts at the first Ctrl-C or after `seconds`. A second Ctrl-C ends the process as usual. */
+function stopSignal(seconds: number | undefined): AbortSignal {
+  const controller = new AbortController();
+  for (const name of ["SIGINT", "SIGTERM"]) process.once(name, () => controller.abort());
+  if (seconds) setTimeout(() => controller.abort(), Math.min(seconds * 1000, 2 ** 31 - 1)).unref();
+  return controller.signal;
+}
+
+async function runConsole(name: string, flags: ConsoleFlags): Promise<void> {
+  const source = findSource(name, flags.baud);
+  const database = readDatabase(flags.database);
+  checkOutputs([flags.save, flags.trace], [name, ...flags.database]);
+  const printer = new Printer({
+    json: flags.json,
+    levels: flags.level ?? flags.setLevel,
+    modules: flags.module,
+  });
+  const timeline = new Timeline();
+  // The outputs are opened late, so that a source that cannot be opened leaves earlier ones alone.
+  let outputs: { capture?: number; trace?: TraceFile } | undefined;
+  const openOutputs = (): NonNullable<typeof outputs> =>
+    (outputs ??= {
+      capture: flags.save === undefined ? undefined : openSync(flags.save, "w"),
+      trace: flags.trace === undefined ? undefined : new TraceFile(flags.trace),
+    });
+
+  const client = new ConsoleClient({
+    database,
+    ticksPerSecond: flags.ticksPerSecond,
+    levels: flags.setLevel,
+    trace: flags.trace !== undefined,
+    onRecord(record) {
+      printer.print(record);
+      if (record.kind === "build" && source.isLive) printer.note(`the device runs build ${record.id}`);
+      openOutputs().trace?.add(timeline.place(record));
+    },
+  });
+  const stopWatching = watchDatabase(
+    flags.database,
+    (changed) => {
+      printer.note("reloaded the token database");
+      client.decoder.setDatabase(changed);
+    },
+    (error) => printer.note(`warning: keeping the token database as it was: ${error.message}`),
+  );
+  try {
+    await follow({
+      name,
+      source,
+      client,
+      wait: flags.wait ?? false,
+      reconnect: flags.reconnect,
+      signal: stopSignal(flags.duration),
+      note: (message) => printer.note(message),
+      onBytes(bytes) {
+        const { capture } = openOutputs();
+        if (capture !== undefined) writeFileSync(capture, bytes);
+      },
+    });
+    openOutputs();
+  } finally {
+    stopWatching();
+    printer.close();
+    if (outputs?.capture !== undefined) closeSync(outputs.capture);
+    outputs?.trace?.close();
+  }
+  if (outputs?.trace) printer.note(`wrote ${outputs.trace.count} events to ${flags.trace}`);
+}
+
+export function register(program: Command): void {
+  const levels = (text: string, earlier?: Levels): Levels => parseLevels(text, earlier);
+  const names = (text: string, earlier: string[] = []): string[] => [...earlier, ...text.split(",")];
+  program
+    .command("console")
+    .description("Show a device's logs as they come, or replay a capture.")
+    .argument("<source>", "a serial port, tcp:HOST:PORT, a file, or - for standard input")
+    .addOption(databaseOption())
+    .option("--level <levels>", "show only these levels and above, as in warn or warn,USB=debug", levels)
+    .option("--module <names>", "show only these modules' logs (may be repeated)", names)
+    .option("--json", "print each record as a line of JSON")
+    .option("--set-level <levels>", "as --level, but on the device, which then sends no others", levels)
+    .option("--trace <file>", "enable tracing, and write the trace and the logs as Chrome trace JSON")
+    .option("--save <file>", "keep the raw bytes, to replay later")
+    .option("--baud <rate>", "a serial port's speed", positive, 115200)
+    .addOption(ticksOption())
+    .option("--duration <seconds>", "stop after this long", positive)
+    .option("--wait", "wait for a port that is not there yet")
+    .option("--no-reconnect", "stop when the port goes away")
+    .action(runConsole);
+}
