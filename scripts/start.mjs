@@ -1,4 +1,4 @@
-// `npm start`: runs examples/hello on XS, and compares its bytes on the wire with the same lines as text.
+// `npm start`: runs examples/hello on XS, and says what it left behind.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { COMMAND, ROOT, run } from "./ready.mjs";
@@ -9,15 +9,17 @@ console.error("$ redroot sim examples/hello/main.ts --out " + OUT);
 if (!run(process.execPath, [COMMAND, "sim", "examples/hello/main.ts", "--out", OUT])) process.exit(1);
 
 const { readDatabase } = await import("redroot/tokens");
-const { Detokenizer } = await import("redroot/decode");
-const detokenizer = new Detokenizer(readDatabase(join(ROOT, OUT, "tokens.csv")));
+const { ConsoleDecoder } = await import("../dist/tools/decode/console-decoder.js");
+const records = [];
+const decoder = new ConsoleDecoder({
+  database: readDatabase(join(ROOT, OUT, "tokens.csv")),
+  onRecord: (record) => records.push(record),
+});
 const wire = readFileSync(join(ROOT, OUT, "console.bin"));
-const logs = wire
-  .toString()
-  .trimEnd()
-  .split("\n")
-  .map((line) => detokenizer.decodeLog(Buffer.from(line.slice(1), "base64")));
-const text = Buffer.byteLength(logs.map(({ module, message }) => `${module} ${message}\n`).join(""));
+decoder.push(wire);
+decoder.end();
+const count = (kind) => records.filter((record) => record.kind === kind).length;
 console.log(
-  `\n${logs.length} logs took ${wire.length} bytes on the wire; the same lines as text take ${text}.`,
+  `\n${count("log")} logs and ${count("trace")} trace events took ${wire.length} bytes on the wire.`,
 );
+console.log(`The timeline is in ${OUT}/trace.json; open it at https://ui.perfetto.dev.`);
