@@ -17,6 +17,7 @@ export const COMPLETE_STATUS = 6;
 export const ACL_HANDLE = 1;
 export const ACL_LENGTH = 3;
 export const ACL_DATA = 5;
+export const HANDLE_BITS = 12;
 export const HANDLE_MASK = 0x0fff;
 export const MAX_HANDLE = 0x0eff;
 export const BOUNDARY_MASK = 0x3000;

@@ -27,12 +27,15 @@ export class PacketQueue {
 
   /** Copies `source[start..end)` in, as one packet. */
   push(source: Uint8Array, start = 0, end = source.length): void {
-    const size = PREFIX + end - start;
-    if (!this.#bytes || this.#tail + size > this.#bytes.length) this.#makeRoom(size);
-    writeUint32(this.#bytes!, this.#tail, end - start);
-    copyBytes(this.#bytes!, this.#tail + PREFIX, source, start, end);
-    this.#tail += size;
-    this.count++;
+    const at = this.#append(end - start);
+    copyBytes(this.#bytes!, at, source, start, end);
+  }
+
+  /** Copies both in, as one packet. */
+  pushJoined(first: Uint8Array, second: Uint8Array): void {
+    const at = this.#append(first.length + second.length);
+    copyBytes(this.#bytes!, at, first, 0, first.length);
+    copyBytes(this.#bytes!, at + first.length, second, 0, second.length);
   }
 
   /** Moves the first `length` bytes of the oldest packet to `target`. Any rest stays as the oldest packet. */
@@ -57,6 +60,15 @@ export class PacketQueue {
   clear(): void {
     this.#bytes = undefined;
     this.count = this.#head = this.#tail = 0;
+  }
+
+  /** Adds a packet of this length, and returns the offset for its bytes. */
+  #append(length: number): number {
+    const size = PREFIX + length;
+    if (!this.#bytes || this.#tail + size > this.#bytes.length) this.#makeRoom(size);
+    writeUint32(this.#bytes!, this.#tail, length);
+    this.count++;
+    return (this.#tail += size) - length;
   }
 
   #makeRoom(size: number): void {

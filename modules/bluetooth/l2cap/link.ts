@@ -42,6 +42,11 @@ export class AclLink {
     return this.#buffer.view(ACL_DATA + length);
   }
 
+  /** For the AclSender: a packet is about to go. */
+  countPacket(): void {
+    this.inFlight++;
+  }
+
   /** A link that is shared with another sender says here when a PDU may start. */
   mayBeginPdu(): boolean {
     return true;

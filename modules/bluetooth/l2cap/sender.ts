@@ -1,3 +1,6 @@
+import { withLength } from "../hci/kernels.js";
+import { ACL_DATA } from "../hci/packet.js";
+import { writeFrame } from "./kernels.js";
 import type { AclLink } from "./link.js";
 
 /** Something with PDUs to send on a link. It calls the sender's `pump` when it gets one. */
@@ -14,14 +17,19 @@ export interface PduSource {
  * PDU each. It allocates nothing to send, and any callback may call back into it.
  */
 export class AclSender {
+  #inFlight = 0;
+  #total = 0;
+  /** Whether no source has anything that could go. */
+  #isIdle = true;
+  #isSending = false;
   readonly #send: (packet: Uint8Array) => void;
+  /** One buffer's worth of memory for `sendNow`, and a view of it. */
+  #frame: Uint8Array | undefined;
+  #view: Uint8Array | undefined;
+  #packetLength = 0;
   #links: AclLink[] = [];
   #sources: PduSource[] = [];
   #turn = 0;
-  #packetLength = 0;
-  #total = 0;
-  #inFlight = 0;
-  #isPumping = false;
 
   /** `send` must take every packet. Put an HciWriter before a transport. */
   constructor(send: (packet: Uint8Array) => void) {
@@ -41,6 +49,7 @@ export class AclSender {
   /** Gives it `total` buffers of `packetLength` data bytes. Call `pump` afterwards. */
   setBuffers(packetLength: number, total: number): void {
     this.#packetLength = packetLength;
+    this.#frame = this.#view = undefined;
     this.#total = packetLength > 0 ? total : 0;
     // With no buffers an open PDU would block its link for ever. The peer drops the part that it has.
     if (this.#total === 0) for (const link of this.#links) link.isMidPdu = false;
@@ -75,14 +84,43 @@ export class AclSender {
 
   /** Sends until the buffers or the PDUs run out. */
   pump(): void {
-    // The loop that is already running will see whatever the caller has changed.
-    if (this.#isPumping) return;
-    this.#isPumping = true;
+    this.#isIdle = false;
+    // The call that is already sending will see whatever the caller has changed.
+    if (this.#isSending) return;
+    this.#isSending = true;
     try {
-      while (this.#inFlight < this.#total && (this.#continuePdu() || this.#beginPdu()));
+      while (this.#inFlight < this.#total && !this.#isIdle)
+        if (!this.#continuePdu() && !this.#beginPdu()) this.#isIdle = true;
     } finally {
-      this.#isPumping = false;
+      this.#isSending = false;
     }
+  }
+
+  /** A quicker `pump`, for when nothing has changed but the number of free buffers. */
+  resume(): void {
+    if (!this.#isIdle) this.pump();
+  }
+
+  /**
+   * The fast path: sends `prefix` and `rest` as one PDU's payload, if nobody is waiting and it fits a free
+   * buffer. Otherwise it returns false, and the caller queues the payload for `takePdu`.
+   */
+  sendNow(link: AclLink, cid: number, prefix: Uint8Array, rest: Uint8Array): boolean {
+    if (this.#inFlight >= this.#total || !this.#isIdle || this.#isSending || !link.mayBeginPdu())
+      return false;
+    const frame = (this.#frame ??= new Uint8Array(ACL_DATA + this.#packetLength));
+    const size = writeFrame(frame, link.handle, cid, prefix, rest);
+    if (size === 0) return false;
+    this.#inFlight++;
+    link.countPacket();
+    this.#isSending = true;
+    try {
+      this.#send((this.#view = withLength(this.#view ?? frame.subarray(), size)));
+    } finally {
+      this.#isSending = false;
+    }
+    if (!this.#isIdle) this.pump();
+    return true;
   }
 
   #continuePdu(): boolean {
@@ -112,7 +150,7 @@ export class AclSender {
 
   #sendFragment(link: AclLink): void {
     this.#inFlight++;
-    link.inFlight++;
+    link.countPacket();
     this.#send(link.nextFragment(this.#packetLength));
     if (!link.isMidPdu) link.onPduSent();
   }

@@ -1,34 +1,44 @@
 import { Status } from "../../status/status.js";
-import { PduQueue } from "../l2cap/queue.js";
+import { PacketQueue } from "../hci/queue.js";
+import { PACKET_PAYLOAD } from "../l2cap/frame.js";
+import type { PduSource } from "../l2cap/sender.js";
 import type { Link } from "./link.js";
 import { type L2capChannel, L2capChannelEvent } from "./types.js";
 
-export const QUEUE_DEPTH = 5;
+const QUEUE_DEPTH = 5;
 
 export interface ChannelSettings {
   localCid: number;
   remoteCid: number;
   /** The largest payload that a user may write. */
   maxPayloadSize: number;
+  /** What goes before each payload. The default is nothing. */
+  prefix?: Uint8Array;
   onEvent: ((event: L2capChannelEvent) => void) | undefined;
 }
 
-/** What every kind of channel has: a state, a queue, and its place on a link. */
-export class Channel extends PduQueue implements L2capChannel {
-  declare readonly link: Link;
-  readonly localCid: number;
-  readonly remoteCid: number;
+/** What every kind of channel has: a state, a queue, and its place on a link. It sends basic frames. */
+export class Channel implements L2capChannel, PduSource {
+  readonly link: Link;
   readonly maxPayloadSize: number;
-  readonly #onEvent: ChannelSettings["onEvent"];
+  readonly remoteCid: number;
+  readonly localCid: number;
+  protected readonly prefix: Uint8Array;
+  protected readonly payloads: PacketQueue;
   #state: L2capChannel["state"] = "running";
+  #isRoomWanted = false;
+  readonly #onEvent: ChannelSettings["onEvent"];
 
-  constructor(link: Link, { localCid, remoteCid, maxPayloadSize, onEvent }: ChannelSettings) {
-    super({ sender: link.sender, link, cid: remoteCid, depth: QUEUE_DEPTH });
-    this.localCid = localCid;
-    this.remoteCid = remoteCid;
+  constructor(link: Link, { localCid, remoteCid, maxPayloadSize, prefix, onEvent }: ChannelSettings) {
+    this.link = link;
     this.maxPayloadSize = maxPayloadSize;
+    this.remoteCid = remoteCid;
+    this.localCid = localCid;
+    this.prefix = prefix ?? new Uint8Array(0);
+    this.payloads = new PacketQueue();
     this.#onEvent = onEvent;
     link.channels = [...link.channels, this];
+    link.sender.addSource(this);
   }
 
   get connectionHandle(): number {
@@ -39,15 +49,20 @@ export class Channel extends PduQueue implements L2capChannel {
     return this.link.isClosed ? "closed" : this.#state;
   }
 
-  override write(payload: Uint8Array): Status {
-    if (this.#state !== "running" || this.link.isClosed) return Status.FAILED_PRECONDITION;
+  write(payload: Uint8Array): Status {
+    const { link } = this;
+    if (this.#state !== "running" || link.isClosed) return Status.FAILED_PRECONDITION;
     if (payload.length > this.maxPayloadSize) return Status.INVALID_ARGUMENT;
-    return super.write(payload);
+    if (this.sendNow(payload)) return Status.OK;
+    if (!this.#hasRoom()) return Status.UNAVAILABLE;
+    this.payloads.pushJoined(this.prefix, payload);
+    link.sender.pump();
+    return Status.OK;
   }
 
   isWriteAvailable(): Status {
     if (this.state !== "running") return Status.FAILED_PRECONDITION;
-    return this.hasRoom() ? Status.OK : Status.UNAVAILABLE;
+    return this.#hasRoom() ? Status.OK : Status.UNAVAILABLE;
   }
 
   stop(): void {
@@ -71,6 +86,25 @@ export class Channel extends PduQueue implements L2capChannel {
     this.#onEvent?.(event);
   }
 
+  takePdu(): boolean {
+    if (this.payloads.count === 0) return false;
+    const length = this.payloads.nextLength;
+    this.payloads.read(this.link.beginPdu(this.remoteCid, length), PACKET_PAYLOAD, length);
+    return true;
+  }
+
+  onPduTaken(): void {
+    if (!this.#isRoomWanted || this.state !== "running" || !this.#hasRoom()) return;
+    this.#isRoomWanted = false;
+    this.#onEvent?.(L2capChannelEvent.WRITE_AVAILABLE);
+  }
+
+  /** Sends a payload without queueing it, if that can be done. */
+  protected sendNow(payload: Uint8Array): boolean {
+    const { link } = this;
+    return this.payloads.count === 0 && link.sender.sendNow(link, this.remoteCid, this.prefix, payload);
+  }
+
   /** Removes the listeners that the channel put on its link. */
   protected stopListening(): void {}
 
@@ -87,7 +121,10 @@ export class Channel extends PduQueue implements L2capChannel {
     return false;
   }
 
-  protected override onRoom(): void {
-    if (this.state === "running") this.#onEvent?.(L2capChannelEvent.WRITE_AVAILABLE);
+  /** If it has none, WRITE_AVAILABLE follows. */
+  #hasRoom(): boolean {
+    if (this.payloads.count < QUEUE_DEPTH) return true;
+    this.#isRoomWanted = true;
+    return false;
   }
 }

@@ -1,6 +1,7 @@
 // Each check gives what is wrong with a channel's options, or undefined.
 import { MAX_PAYLOAD_SIZE } from "../l2cap/frame.js";
 import { MAX_COC_CREDITS, MAX_MPS, MIN_MPS } from "./coc.js";
+import { GattNotifyChannel } from "./gatt-notify.js";
 import type { Link } from "./link.js";
 import {
   MAX_CHANNEL_NUMBER,
@@ -34,6 +35,7 @@ function checkTransport(link: Link, wanted: AclTransportType): Problem {
 /** RFCOMM channels, which have a `dlci`, may share both of their CIDs. */
 function checkCids(link: Link, localCid: number, remoteCid: number, dlci?: number): Problem {
   const isTaken = link.channels.some((other) => {
+    if (other instanceof GattNotifyChannel) return false;
     const [isSameLocal, isSameRemote] = [other.localCid === localCid, other.remoteCid === remoteCid];
     const mayShare = dlci !== undefined && other instanceof RfcommChannel && other.dlci !== dlci;
     return isSameLocal && isSameRemote ? !mayShare : isSameLocal || isSameRemote;

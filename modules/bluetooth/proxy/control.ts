@@ -19,6 +19,7 @@ import {
   COMPLETE_STATUS,
   EVENT_CODE,
   EVENT_PARAMETERS,
+  HANDLE_BITS,
   HANDLE_MASK,
 } from "../hci/packet.js";
 import type { Links, Send } from "./links.js";
@@ -80,6 +81,25 @@ export class Control {
     links.sendToHost(packet);
   }
 
+  /** The fast path for the commonest event, given its `completedRow`. `event` gives the same result. */
+  completedOnOneLink(event: Uint8Array, row: number): void {
+    const links = this.#links;
+    const link = links.byHandle.get(row & HANDLE_MASK);
+    if (!link) return links.sendToHost(event);
+    const count = row >> HANDLE_BITS;
+    const rest = link.complete(count);
+    if (rest === count) links.sendToHost(event);
+    else if (rest > 0) {
+      const copy = this.#copyOf(event);
+      writeUint16(copy.bytes, event.length - ROW_SIZE + ROW_COUNT, rest);
+      links.sendToHost(copy.view(event.length));
+      this.#spare = copy;
+    }
+    if (links.buffers.hostLimit > 0) return links.resume();
+    link.toController.drain();
+    link.sender.resume();
+  }
+
   #commandComplete(event: Uint8Array): void {
     const links = this.#links;
     const { buffers } = links;
@@ -123,8 +143,6 @@ export class Control {
       const rest = !link ? count : isEvent ? link.complete(count) : link.toHost.settle(count);
       left += rest;
       if (rest === count) continue;
-      // The usual case: one row, and all of it the proxy's.
-      if (rest === 0 && packet[offset] === 1) return;
       copy ??= this.#copyOf(packet);
       writeUint16(copy.bytes, row + ROW_COUNT, rest);
     }

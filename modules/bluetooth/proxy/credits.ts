@@ -40,6 +40,11 @@ export abstract class CreditChannel extends Channel implements CreditBasedChanne
     return Status.OK;
   }
 
+  /** Its frames are made in `takePdu`, where the credits are. */
+  protected override sendNow(): boolean {
+    return false;
+  }
+
   /** Counts a frame from the peer, and returns whether it had a credit for it. */
   protected spendRxCredit(): boolean {
     if (this.#rxCredits === 0) return false;

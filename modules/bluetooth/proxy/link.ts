@@ -3,7 +3,7 @@ import { AclLink } from "../l2cap/link.js";
 import type { AclSender } from "../l2cap/sender.js";
 import type { Channel } from "./channel.js";
 import { ToController, ToHost } from "./directions.js";
-import type { AnyAttributeChannel } from "./gatt-notify.js";
+import type { GattNotifyChannel } from "./gatt-notify.js";
 import type { Links } from "./links.js";
 import { CompletionOrder } from "./order.js";
 import { Signaling } from "./signaling.js";
@@ -24,7 +24,7 @@ export class Link extends AclLink {
   /** Replaced on each change, so that a callback cannot upset a loop over it. */
   channels: readonly Channel[] = [];
   /** The channel behind `sendGattNotify`. */
-  notifier: AnyAttributeChannel | undefined;
+  notifier: GattNotifyChannel | undefined;
   /** The largest payload to recombine: the most that any channel has needed. */
   maxPayloadSize = DEFAULT_MTU;
   isClosed = false;
@@ -49,9 +49,9 @@ export class Link extends AclLink {
     return false;
   }
 
-  override nextFragment(maxLength: number): Uint8Array {
+  override countPacket(): void {
+    this.inFlight++;
     this.order.addOurs();
-    return super.nextFragment(maxLength);
   }
 
   override onPduSent(): void {
@@ -61,8 +61,8 @@ export class Link extends AclLink {
   /** Takes the controller's count of completed packets, and returns the count to tell the host. */
   complete(count: number): number {
     const ours = this.order.complete(count);
-    this.sender.complete(this, ours);
-    return this.toController.settle(count - ours);
+    if (ours > 0) this.sender.complete(this, ours);
+    return ours < count ? this.toController.settle(count - ours) : 0;
   }
 
   /** Ends all traffic and frees the link's buffers. It calls nobody, so `announceClose` must follow. */

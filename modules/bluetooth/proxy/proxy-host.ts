@@ -1,14 +1,14 @@
 import { logger } from "../../log/index.js";
 import type { Result } from "../../status/result.js";
 import { type ErrorStatus, Status } from "../../status/status.js";
-import { aclHeader } from "../hci/kernels.js";
+import { aclHeader, completedRow } from "../hci/kernels.js";
 import { ACL_DATA, HANDLE_MASK, MAX_HANDLE, PacketType, isWholePacket } from "../hci/packet.js";
 import { BasicChannel } from "./basic.js";
 import { MAX_PACKET_LENGTH, MAX_RESERVED } from "./buffers.js";
 import { checkBasic, checkCoc, checkNotify, checkRange, checkRfcomm } from "./checks.js";
 import { Coc } from "./coc.js";
 import { Control } from "./control.js";
-import { AnyAttributeChannel, GattNotifyChannel } from "./gatt-notify.js";
+import { GattNotifyChannel } from "./gatt-notify.js";
 import type { Link } from "./link.js";
 import { Links, MAX_LINKS } from "./links.js";
 import { RfcommChannel } from "./rfcomm.js";
@@ -99,7 +99,9 @@ export class ProxyHost {
   handleH4HciFromController(packet: Uint8Array): void {
     const header = aclHeader(packet);
     const link = header < 0 ? undefined : this.#byHandle.get(header & HANDLE_MASK);
-    if (link) link.toHost.accept(packet, header);
+    if (link) return link.toHost.accept(packet, header);
+    const row = completedRow(packet);
+    if (row >= 0) this.#control.completedOnOneLink(packet, row);
     else if (packet[0] === PacketType.EVENT && isWholePacket(packet)) this.#control.event(packet);
     else this.#links.sendToHost(packet);
   }
@@ -136,10 +138,15 @@ export class ProxyHost {
    * - INVALID_ARGUMENT: the value is over 512 bytes, or as for the `acquire` methods.
    */
   sendGattNotify(connectionHandle: number, attributeHandle: number, value: Uint8Array): Status {
-    const link = this.#linkFor(connectionHandle, checkNotify, attributeHandle);
-    if (typeof link === "number") return link;
-    if (link.sender.total === 0) return Status.UNAVAILABLE;
-    return (link.notifier ??= new AnyAttributeChannel(link)).writeTo(attributeHandle, value);
+    let channel = this.#byHandle.get(connectionHandle)?.notifier;
+    // A run of notifications of one attribute is checked once.
+    if (!channel || channel.attributeHandle !== attributeHandle || this.#isClosed) {
+      const link = this.#linkFor(connectionHandle, checkNotify, attributeHandle);
+      if (typeof link === "number") return link;
+      channel = link.notifier ??= new GattNotifyChannel(link, attributeHandle, undefined);
+      channel.attributeHandle = attributeHandle;
+    }
+    return channel.link.sender.total > 0 ? channel.write(value) : Status.UNAVAILABLE;
   }
 
   /** Calls the method of that name on a credit-based L2CAP channel, or returns NOT_FOUND. */

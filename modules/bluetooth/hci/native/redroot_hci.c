@@ -1,7 +1,10 @@
 // The native twins of ../kernels.ts.
 #include "redroot_bytes.h"
 
-enum { ACL_TYPE = 2, ACL_HANDLE = 1, ACL_LENGTH = 3, ACL_DATA = 5 };
+enum { ACL_TYPE = 2, ACL_HANDLE = 1, ACL_LENGTH = 3, ACL_DATA = 5, HANDLE_BITS = 12, HANDLE_MASK = 0x0fff };
+enum { EVENT_TYPE = 4, COMPLETED_PACKETS = 0x13, ROW = 4, ROW_COUNT = 2, ROW_SIZE = 4 };
+
+static int32_t read_uint16(const uint8_t* at) { return at[0] | at[1] << 8; }
 
 // The view keeps its offset, so a built-in method that is part-way through it stays inside the buffer.
 void redroot_with_length(txMachine* the) {
@@ -20,7 +23,18 @@ void redroot_with_length(txMachine* the) {
 void redroot_acl_header(txMachine* the) {
   RedrootBytes packet = redroot_bytes_arg(the, 0);
   const uint8_t* at = packet.data;
-  int is_whole = packet.length >= ACL_DATA && at[0] == ACL_TYPE &&
-                 (at[ACL_LENGTH] | at[ACL_LENGTH + 1] << 8) == packet.length - ACL_DATA;
-  redroot_return_int(the, is_whole ? at[ACL_HANDLE] | at[ACL_HANDLE + 1] << 8 : -1);
+  int is_whole =
+      packet.length >= ACL_DATA && at[0] == ACL_TYPE && read_uint16(at + ACL_LENGTH) == packet.length - ACL_DATA;
+  redroot_return_int(the, is_whole ? read_uint16(at + ACL_HANDLE) : -1);
+}
+
+void redroot_completed_row(txMachine* the) {
+  RedrootBytes packet = redroot_bytes_arg(the, 0);
+  const uint8_t* at = packet.data;
+  // The type, the code, the parameters' length and the number of rows.
+  if (packet.length == ROW + ROW_SIZE && at[0] == EVENT_TYPE && at[1] == COMPLETED_PACKETS && at[2] == 1 + ROW_SIZE &&
+      at[3] == 1)
+    redroot_return_int(the, (read_uint16(at + ROW) & HANDLE_MASK) | read_uint16(at + ROW + ROW_COUNT) << HANDLE_BITS);
+  else
+    redroot_return_int(the, -1);
 }

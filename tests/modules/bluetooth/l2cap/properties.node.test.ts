@@ -3,7 +3,6 @@ import fc from "fast-check";
 import { PacketQueue } from "../../../../modules/bluetooth/hci/queue.js";
 import { H4Splitter } from "../../../../modules/bluetooth/hci/splitter.js";
 import { AclLink } from "../../../../modules/bluetooth/l2cap/link.js";
-import { PduQueue } from "../../../../modules/bluetooth/l2cap/queue.js";
 import { Recombined, Recombiner } from "../../../../modules/bluetooth/l2cap/recombiner.js";
 import { AclSender } from "../../../../modules/bluetooth/l2cap/sender.js";
 
@@ -23,11 +22,15 @@ describe("the path from payloads to an H4 stream and back", () => {
       sender.setBuffers(size, total);
       sender.addLink(link);
       const waiting = [...payloads];
-      const fill = () => {
-        while (waiting.length > 0 && queue.hasRoom()) queue.write(waiting.shift());
+      const takePdu = () => {
+        const payload = waiting.shift();
+        if (payload) link.beginPdu(0x40, payload.length).set(payload, 9);
+        return payload !== undefined;
       };
-      const queue = new PduQueue({ sender, link, cid: 0x40, depth: 2, onRoom: fill });
-      for (fill(); link.inFlight > 0; sender.pump()) sender.complete(link, 1);
+      sender.addSource({ link, takePdu, onPduTaken() {} });
+      const sendNow = (payload) => sender.sendNow(link, 0x40, payload.subarray(0, 2), payload.subarray(2));
+      while (waiting.length > 0 && sendNow(waiting[0])) waiting.shift();
+      for (sender.pump(); link.inFlight > 0; sender.resume()) sender.complete(link, 1);
 
       const [splitter, recombiner, received] = [new H4Splitter(), new Recombiner(300), []];
       const wire = Uint8Array.from(stream);

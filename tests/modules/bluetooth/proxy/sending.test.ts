@@ -68,11 +68,12 @@ describe("sending through ProxyHost", () => {
       [LE, 2],
       [LE2, 3],
     ].map(([connectionHandle, attributeHandle]) => rig.notifier({ connectionHandle, attributeHandle }));
+    rig.notifier({ attributeHandle: 9 }).write(one(0));
     for (const channel of channels) for (let count = 0; count < 3; count++) channel.write(one(0));
-    for (let at = 0; at < 8; at++) rig.fromController(p.completed(rig.toController[at][1], 1));
+    for (let at = 0; at < 9; at++) rig.fromController(p.completed(rig.toController[at][1], 1));
     assert.deepEqual(
       rig.toController.map((packet) => packet[10]),
-      [1, 2, 3, 1, 2, 3, 1, 2, 3],
+      [9, 1, 2, 3, 1, 2, 3, 1, 2, 3],
     );
   });
 
