@@ -79,7 +79,7 @@ const digest = (path) => createHash("sha256").update(fs.readFileSync(path)).dige
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /**
- * Needs `npm run build`. Times are medians in seconds, and `peakBytes` is the most that any of our runs kept
+ * Needs `npm run build`. Times are medians in seconds, and a peak is the most that one of our runs kept
  * resident. Throws unless both sides print the same bytes.
  */
 export async function measureDetokenize({ lines = 2_000_000, formats = 2000, rounds = 3 } = {}) {
@@ -104,6 +104,7 @@ export async function measureDetokenize({ lines = 2_000_000, formats = 2000, rou
       results.push({ pigweed, redroot, long: await ours(long), wide: await ours(wide) });
     }
     const seconds = (name) => median(results.map((result) => result[name].seconds));
+    const peak = (name) => Math.max(...results.map((result) => result[name].peakBytes));
     return {
       lines,
       formats,
@@ -111,7 +112,8 @@ export async function measureDetokenize({ lines = 2_000_000, formats = 2000, rou
       pigweedSeconds: seconds("pigweed"),
       tenTimesLinesSeconds: seconds("long"),
       tenTimesFormatsSeconds: seconds("wide"),
-      peakBytes: Math.max(...results.flatMap((r) => [r.redroot, r.long, r.wide].map((one) => one.peakBytes))),
+      peakBytes: Math.max(peak("redroot"), peak("long")),
+      tenTimesFormatsPeakBytes: peak("wide"),
     };
   } finally {
     fs.rmSync(folder, { recursive: true });
