@@ -15,24 +15,24 @@ export const LEVEL_OFF = LEVEL_MASK + 1;
 const DEFAULT_BUFFER_SIZE = 2048;
 
 type Entry = Pick<LogRing, "write" | "writeAny" | "limit">;
-const scope = globalThis as { [LOG_GLOBAL]?: Entry };
+type Scope = { [LOG_GLOBAL]?: Entry };
 
 /** Stands in for the ring until the first call, since a buffer made during preload would be read-only. */
-scope[LOG_GLOBAL] ??= Object.freeze<Entry>({
+(globalThis as Scope)[LOG_GLOBAL] ??= Object.freeze<Entry>({
   write: (...args) => logRing().write(...args),
   writeAny: (...args) => logRing().writeAny(...args),
   limit: (site) => logRing().limit(site),
 });
 
 export function logRing(): LogRing {
-  const entry = scope[LOG_GLOBAL]!;
+  const entry = (globalThis as Scope)[LOG_GLOBAL]!;
   if ("bytes" in entry) return entry as LogRing;
   const ring = new LogRing({
     backend: printBackend,
     clock: { now: microseconds },
     capacity: DEFAULT_BUFFER_SIZE,
   });
-  return (scope[LOG_GLOBAL] = ring);
+  return ((globalThis as Scope)[LOG_GLOBAL] = ring);
 }
 
 export interface LogOptions {

@@ -64,65 +64,64 @@ function emit(from: InModule<string>, level: number, flags: number, text: () => 
   if (logRing().isEnabled(metadata)) writeText(metadata, from.module, text());
 }
 
-/** A method is made when it is asked for: it can be taken off its logger, and costs no RAM until then. */
-function method(make: (from: Logger) => Call): PropertyDescriptor {
-  return {
-    get(this: Logger): Call {
-      return Object.assign(make(this), { module: this.module, moduleToken: this.moduleToken });
-    },
-  };
+function inModule(from: InModule<string>, call: Call): Call {
+  return Object.assign(call, { module: from.module, moduleToken: from.moduleToken });
 }
 
-function atLevel(level: number): PropertyDescriptor {
-  return method(
-    (from) =>
-      (format: string, ...args: unknown[]) =>
-        emit(from, level, 0, () => formatText(format, args)),
+// Each closure captures only constants, so that one made during preload draws no linker warning.
+
+function atLevel(logger: InModule<string>, fixedLevel: number): Call {
+  const [from, level] = [logger, fixedLevel];
+  return inModule(from, (format: string, ...args: unknown[]) =>
+    emit(from, level, 0, () => formatText(format, args)),
   );
 }
 
-function every(rule: "everyN" | "everyNDuration", suffix: string): PropertyDescriptor {
-  return method((from) => (level: number, interval: number, format: string, ...args: unknown[]) => {
+function anyLevel(logger: InModule<string>): Call {
+  const from = logger;
+  return inModule(from, (level: number, flags: number, format: string, ...args: unknown[]) =>
+    emit(from, level, flags, () => formatText(format, args)),
+  );
+}
+
+function every(logger: InModule<string>, byRule: "everyN" | "everyNDuration"): Call {
+  const [from, rule] = [logger, byRule];
+  return inModule(from, (level: number, interval: number, format: string, ...args: unknown[]) => {
     const limit = logRing().limit(format);
-    if (limit[rule](interval))
-      emit(
-        from,
-        level,
-        0,
-        () => formatText(format, args) + sprintf(suffix, [limit.skipped, limit.perSecond]),
-      );
+    if (!limit[rule](interval)) return;
+    const suffix = rule === "everyN" ? EVERY_N_SUFFIX : EVERY_DURATION_SUFFIX;
+    emit(from, level, 0, () => formatText(format, args) + sprintf(suffix, [limit.skipped, limit.perSecond]));
   });
 }
 
-const METHODS: object = Object.freeze(
-  Object.create(Function.prototype, {
-    debug: atLevel(Level.DEBUG),
-    info: atLevel(Level.INFO),
-    warn: atLevel(Level.WARN),
-    error: atLevel(Level.ERROR),
-    critical: atLevel(Level.CRITICAL),
-    fatal: atLevel(Level.FATAL),
-    DBG: atLevel(Level.DEBUG),
-    INF: atLevel(Level.INFO),
-    WRN: atLevel(Level.WARN),
-    ERR: atLevel(Level.ERROR),
-    CRT: atLevel(Level.CRITICAL),
-    log: method((from) => from.bind(undefined)),
-    everyN: every("everyN", EVERY_N_SUFFIX),
-    everyNDuration: every("everyNDuration", EVERY_DURATION_SUFFIX),
-  }),
-);
+/** A method is made when it is asked for: it can be taken off its logger, and costs no RAM until then. */
+// prettier-ignore
+class Methods {
+  declare readonly module: string;
+  declare readonly moduleToken: number;
+  get debug(): Call { return atLevel(this, Level.DEBUG); }
+  get info(): Call { return atLevel(this, Level.INFO); }
+  get warn(): Call { return atLevel(this, Level.WARN); }
+  get error(): Call { return atLevel(this, Level.ERROR); }
+  get critical(): Call { return atLevel(this, Level.CRITICAL); }
+  get fatal(): Call { return atLevel(this, Level.FATAL); }
+  get DBG(): Call { return this.debug; }
+  get INF(): Call { return this.info; }
+  get WRN(): Call { return this.warn; }
+  get ERR(): Call { return this.error; }
+  get CRT(): Call { return this.critical; }
+  get log(): Call { return anyLevel(this); }
+  get everyN(): Call { return every(this, "everyN"); }
+  get everyNDuration(): Call { return every(this, "everyNDuration"); }
+}
+// A logger is a function too. Naming `Function` would keep XS's parser in the firmware.
+Object.setPrototypeOf(Methods.prototype, Object.getPrototypeOf(emit));
 
 /**
  * The logger of a module. It holds no state, so it can be made at the top level of a preloaded file.
  * @redroot logger
  */
 export function logger<Module extends string = "">(module: Module = "" as Module): Logger<Module> {
-  const log = (level: number, flags: number, format: string, ...args: unknown[]): void =>
-    emit(self, level, flags, () => formatText(format, args));
-  const self = Object.assign(Object.setPrototypeOf(log, METHODS), {
-    module,
-    moduleToken: moduleToken(module),
-  });
-  return Object.freeze(self) as Logger<Module>;
+  const log = anyLevel(Object.freeze({ module, moduleToken: moduleToken(module) }));
+  return Object.freeze(Object.setPrototypeOf(log, Methods.prototype)) as Logger<Module>;
 }

@@ -19,7 +19,9 @@ export interface TestGlobals {
   afterEach(body: TestBody): void;
 }
 
-function forward<Name extends keyof TestGlobals>(name: Name): TestGlobals[Name] {
+function forward<Name extends keyof TestGlobals>(global: Name): TestGlobals[Name] {
+  // A captured parameter would draw a preload warning.
+  const name = global;
   return (...args: unknown[]): void => {
     const target = (globalThis as Partial<TestGlobals>)[name];
     if (!target) throw new Error(`${name} needs a test runner: use "redroot test", or mocha`);

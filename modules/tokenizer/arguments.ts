@@ -63,9 +63,10 @@ function encodeInteger(bytes: Uint8Array, start: number, end: number, low: numbe
 function floatBits(value: number): number {
   if (Number.isNaN(value)) return 0x7fc00000;
   const sign = value < 0 || Object.is(value, -0) ? 0x80000000 : 0;
-  const size = Math.abs(Math.fround(value));
+  // XS's fround returns a 32-bit integer as it is, so one is made a fraction first.
+  const size = Math.abs(isInt32(value) ? Math.fround(value / 2 ** 32) * 2 ** 32 : Math.fround(value));
   if (size === Infinity) return sign | 0x7f800000;
-  // Rounding in log2 may put the exponent one too high; the fraction then borrows from it below.
+  // Rounding in log2 may put the exponent one too high.
   let exponent = Math.max(Math.floor(Math.log2(size)), -126);
   if (exponent > -126 && size < 2 ** exponent) exponent--;
   return sign | (((exponent + 126) << 23) + size * 2 ** (23 - exponent));

@@ -67,7 +67,9 @@ function kindOf(value: unknown): ValueKind {
 }
 
 /** The compiler replaces the format with `encodeMessage`'s four numbers. Without it, they are made here. */
-function toBuffer(isFmt: boolean, mask: number): Encode {
+function toBuffer(settings: { isFmt: boolean; mask: number }): Encode {
+  // Here and below, a closure made during preload captures only constants, or the linker would warn.
+  const { isFmt, mask } = settings;
   // prettier-ignore
   const encode: Encode = (buffer, format, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q) => {
     if (!(buffer instanceof Uint8Array)) return Status.INVALID_ARGUMENT;
@@ -86,7 +88,8 @@ function toBuffer(isFmt: boolean, mask: number): Encode {
   return encode;
 }
 
-function toWriter(encode: Encode): (writer: MessageWriter, format: string, ...args: unknown[]) => Status {
+function toWriter(encoder: Encode): (writer: MessageWriter, format: string, ...args: unknown[]) => Status {
+  const encode = encoder;
   return (writer, format, ...args) => {
     const buffer = new Uint8Array(Math.max(0, Math.min(writer.remaining(), MAX_MESSAGE_SIZE)));
     const encoded = encode(buffer, format, ...args);
@@ -100,8 +103,8 @@ export function tokenizer<Domain extends string = "", Mask extends number = 0xff
   options: { domain?: Domain; mask?: Mask } = {},
 ): Tokenizer<Domain, Mask> {
   const mask = options.mask ?? 0xffffffff;
-  const printf = toBuffer(false, mask);
-  const fmt = toBuffer(true, mask);
+  const printf = toBuffer({ isFmt: false, mask });
+  const fmt = toBuffer({ isFmt: true, mask });
   return Object.freeze({
     tokenizeString: (text: string): number => (hash(text) & mask) >>> 0,
     tokenizeToBuffer: printf,
