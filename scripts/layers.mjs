@@ -15,6 +15,7 @@ const TOP_LAYER = 3;
 /** The path, from the root, that a specifier names; undefined for a package or a platform module. */
 function locate(specifier, importer) {
   if (specifier.startsWith(".")) return relative(ROOT, resolve(dirname(importer), specifier));
+  if (/^redroot\/(modules|hosts)\//.test(specifier)) return specifier.slice("redroot/".length);
   if (/^redroot\/host(\/|$)/.test(specifier)) return "hosts/";
   return specifier.startsWith("redroot/") ? specifier.replace("redroot", "modules") : undefined;
 }

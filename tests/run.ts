@@ -5,7 +5,7 @@ import { join, relative } from "node:path";
 import Mocha from "mocha";
 import { compile } from "../tools/compiler/compile.js";
 import { PACKAGE_ROOT } from "../tools/package.js";
-import { writeModules } from "../tools/simulator/image.js";
+import { writeModules } from "../tools/compiler/output.js";
 import { temporaryFolder } from "../tools/temporary.js";
 import { findTests } from "../tools/testing/files.js";
 import { Tally } from "../tools/testing/report.js";

@@ -18,7 +18,7 @@ export interface CompileOptions extends Omit<EmitOptions, "mapImport"> {
   readonly host: string;
   /** Keeps the TypeScript twins of the native kernels, for Node and for mods. */
   readonly portable?: boolean | ((twin: string) => boolean);
-  /** Leaves imports of `redroot/...` as they are written, for a manifest to provide. */
+  /** For an app whose Redroot modules come from their manifests: it imports them by the names they have there. */
   readonly keepSpecifiers?: boolean;
 }
 
@@ -53,7 +53,8 @@ export function compile(options: CompileOptions): Compiled {
     libraryName(source) ??
     `app/${portablePath(options.root, source)
       .replaceAll("../", "_up/")
-      .replace(/\.m?[jt]s$/, "")}`;
+      .replace(/\.m?[jt]s$/, "")
+      .replace(/\.json$/, "_json")}`;
 
   const table = new TokenTable();
   const problems: Problem[] = [];
@@ -65,7 +66,7 @@ export function compile(options: CompileOptions): Compiled {
     const imports: string[] = [];
     function mapImport(specifier: ts.StringLiteralLike): string {
       const found = app.resolve(specifier.text, source);
-      if (!found || !app.program.getSourceFile(found) || /\.(d\.\w+|json)$/.test(found)) {
+      if (!found || !app.program.getSourceFile(found) || /\.d\.\w+$/.test(found)) {
         const isOurs = /^(\.|redroot\b)/.test(specifier.text);
         if (isOurs || options.host === "simulator") {
           const hint = isOurs ? "" : '; of Moddable\'s modules the simulator has "timer" and "time"';

@@ -1,6 +1,7 @@
 import ts from "typescript";
 import { libraryName } from "../package.js";
 import { needsRewriting } from "./library.js";
+import { withoutMapComment } from "./output.js";
 import type { Problem } from "./problem.js";
 import { problemOf } from "./program.js";
 import type { PlacedToken } from "./token-table.js";
@@ -27,7 +28,9 @@ function importMapper(
 ): ts.TransformerFactory<ts.SourceFile> {
   return (transformation) => (file) => {
     const specifiers = new Set<ts.Node | undefined>();
-    function visit(node: ts.Node): ts.Node {
+    function visit(node: ts.Node): ts.Node | undefined {
+      // A JSON file becomes a module like any other.
+      if (ts.isImportAttributes(node)) return undefined;
       if (specifiers.has(node) && ts.isStringLiteralLike(node))
         return ts.factory.createStringLiteral(mapImport(node));
       if (ts.isImportDeclaration(node) || ts.isExportDeclaration(node)) specifiers.add(node.moduleSpecifier);
@@ -43,6 +46,8 @@ function importMapper(
 export function emitFile(program: ts.Program, file: ts.SourceFile, options: EmitOptions): Emitted {
   const syntaxErrors = program.getSyntacticDiagnostics(file).map(problemOf);
   if (syntaxErrors.length) return { code: "", map: "", tokens: [], problems: syntaxErrors };
+  if (file.fileName.endsWith(".json"))
+    return { code: `export default ${file.text}`, map: "", tokens: [], problems: [] };
 
   const result = { code: "", map: "", tokens: [] as PlacedToken[], problems: [] as Problem[] };
   const transformer = createTransformer(program, {
@@ -52,7 +57,7 @@ export function emitFile(program: ts.Program, file: ts.SourceFile, options: Emit
   });
   function keep(path: string, text: string): void {
     if (path.endsWith(".map")) result.map = text;
-    else result.code = text.replace(/\/\/# sourceMappingURL=.*\s*$/, "");
+    else result.code = withoutMapComment(text);
   }
   program.emit(file, keep, undefined, false, {
     before: needsRewriting(file.fileName, file.text) ? [transformer] : [],

@@ -17,6 +17,7 @@ const OPTIONS: ts.CompilerOptions = {
   moduleDetection: ts.ModuleDetectionKind.Force,
   types: [],
   allowJs: true,
+  resolveJsonModule: true,
   maxNodeModuleJsDepth: 16,
   skipLibCheck: true,
   sourceMap: true,

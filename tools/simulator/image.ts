@@ -1,28 +1,13 @@
 // Compiled modules in a folder, as the engine loads them.
-import { mkdirSync, writeFileSync } from "node:fs";
-import { dirname, join, relative } from "node:path";
+import { writeFileSync } from "node:fs";
+import { join, relative } from "node:path";
 import { LEAST_UPPER_BOUND, TraceMap, originalPositionFor } from "@jridgewell/trace-mapping";
 import { type CompileOptions, type CompiledModule, compile } from "../compiler/compile.js";
+import { writeModules } from "../compiler/output.js";
 import { PACKAGE_ROOT, libraryName } from "../package.js";
 import { Database } from "../tokens/index.js";
 
 const BOOT = join(PACKAGE_ROOT, "hosts", "simulator", "boot.ts");
-
-/** Writes each module, with a source map that points at its source. */
-export function writeModules(folder: string, modules: readonly CompiledModule[]): void {
-  for (const { name, source, code, map } of modules) {
-    const path = join(folder, `${name}.js`);
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(
-      `${path}.map`,
-      JSON.stringify({ ...JSON.parse(map), sources: [relative(dirname(path), source)] }),
-    );
-    writeFileSync(
-      path,
-      `${code}//# sourceMappingURL=${encodeURIComponent(name.split("/").at(-1)!)}.js.map\n`,
-    );
-  }
-}
 
 export class Image {
   readonly tokens: Database;

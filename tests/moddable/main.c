@@ -1,0 +1,30 @@
+// The C main of a headless mcconfig build (x-cli-lin).
+#include <glib.h>
+
+#include "xs.h"
+#include "mc.xs.h"
+
+void fxAbort(xsMachine* the, int status) {
+  fprintf(stderr, "XS stopped: %s\n", fxAbortString(status));
+  if (status == xsUnhandledExceptionExit || status == xsUnhandledRejectionExit) fprintf(stderr, "%s\n", xsToString(xsException));
+  exit(1);
+}
+
+static gboolean end(gpointer loop) {
+  g_main_loop_quit(loop);
+  return FALSE;
+}
+
+// Arguments: the module to import, and for how many milliseconds to run after that.
+int main(int count, char** arguments) {
+  xsMachine* machine = xsPrepareMachine(NULL, xsPreparation(), "redroot", NULL, NULL);
+  xsBeginHost(machine);
+  char* name = count > 1 ? arguments[1] : "main";
+  xsTry { xsAwaitImport(name, XS_IMPORT_NAMESPACE); }
+  xsCatch { fxAbort(the, xsUnhandledExceptionExit); }
+  xsEndHost(machine);
+  GMainLoop* loop = g_main_loop_new(NULL, FALSE);
+  g_timeout_add(count > 2 ? atoi(arguments[2]) : 0, end, loop);
+  g_main_loop_run(loop);
+  return 0;
+}
