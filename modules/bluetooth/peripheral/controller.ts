@@ -1,0 +1,145 @@
+import type { Alarm, Clock } from "../../clock/index.js";
+import { logger } from "../../log/index.js";
+import { type ErrorStatus, Status, statusName } from "../../status/index.js";
+import { EventCode, Opcode } from "../hci/codes.js";
+import { aclHeader } from "../hci/kernels.js";
+import { EVENT_CODE, EVENT_PARAMETERS, HANDLE_MASK, PacketType, commandPacket } from "../hci/packet.js";
+import type { HciTransport } from "../hci/transport.js";
+import { HciWriter } from "../hci/writer.js";
+import { AclSender } from "../l2cap/sender.js";
+import { type CommandOwner, CommandQueue, type Procedure } from "./commands.js";
+import { type AddressOptions, type ControllerInfo, startController } from "./startup.js";
+
+const log = logger("BLE");
+
+const LEAST_RETRY_MS = 100;
+const MOST_RETRY_MS = 30_000;
+/** A controller that has worked for this long is retried promptly when it next fails. */
+const HEALTHY_MICROSECONDS = 60_000_000;
+/** Even at the largest MTU, this many packets fit in the writer's backlog. */
+const MAX_BUFFERS = 24;
+
+/** The rest of the peripheral. It gets packets only between `onReady` and `onDown`. */
+export interface ControllerOwner {
+  onReady(): void;
+  /** Every connection has gone. With UNAVAILABLE a reset follows; any other status is for good. */
+  onDown(status: ErrorStatus): void;
+  onEvent(event: Uint8Array): void;
+  onAcl(handle: number, packet: Uint8Array): void;
+}
+
+export interface ControllerOptions extends AddressOptions {
+  /** The peripheral takes over its callbacks, and closes it. */
+  readonly transport: HciTransport;
+  readonly clock: Clock;
+}
+
+/** The host's end of HCI. It starts the controller, and starts it again whenever it goes wrong. */
+export class Controller implements CommandOwner {
+  readonly sender: AclSender = new AclSender((packet) => this.send(packet));
+  /** From the last start-up. */
+  info: ControllerInfo | undefined;
+  isReady = false;
+  readonly #owner: ControllerOwner;
+  readonly #options: ControllerOptions;
+  readonly #writer: HciWriter;
+  readonly #commands: CommandQueue;
+  readonly #restart: Alarm;
+  #retryMs = LEAST_RETRY_MS;
+  #failedAt = 0;
+  #isClosed = false;
+
+  constructor(owner: ControllerOwner, { transport, clock, addressType, storage }: ControllerOptions) {
+    this.#owner = owner;
+    this.#options = { transport, clock, addressType, storage };
+    this.#writer = new HciWriter(transport);
+    this.#commands = new CommandQueue(this, clock);
+    this.#restart = clock.alarm(() => this.#start());
+    transport.onReadable = () => this.#drain();
+    transport.onWritable = () => this.#writer.flush();
+    transport.onError = (status) =>
+      status === Status.DATA_LOSS ? this.fail("packets were lost") : this.#lose(status);
+    this.#restart.set(0);
+  }
+
+  /** Does nothing unless the controller is ready: a reset undoes whatever the procedure was for. */
+  run(procedure: Procedure): void {
+    if (this.isReady) this.#commands.run(procedure);
+  }
+
+  send(packet: Uint8Array): void {
+    const status = this.#writer.write(packet);
+    if (status === Status.FAILED_PRECONDITION) this.#lose(status);
+    else if (status) this.fail(`the transport gave ${statusName(status)}`);
+  }
+
+  fail(why: string): void {
+    if (this.#isClosed) return;
+    log.error("Resetting the controller: %s", why);
+    const now = this.#options.clock.now();
+    if (now - this.#failedAt > HEALTHY_MICROSECONDS) this.#retryMs = LEAST_RETRY_MS;
+    this.#failedAt = now;
+    this.#restart.set(this.#retryMs);
+    this.#retryMs = Math.min(2 * this.#retryMs, MOST_RETRY_MS);
+    this.#stop();
+    this.#owner.onDown(Status.UNAVAILABLE);
+  }
+
+  close(): void {
+    if (this.#isClosed) return;
+    this.#isClosed = true;
+    this.#stop();
+    this.#commands.close();
+    this.#restart.close();
+    // So that a controller that outlives the transport stops advertising and drops its links.
+    this.#options.transport.send(commandPacket(Opcode.RESET));
+    this.#options.transport.close();
+  }
+
+  #stop(): void {
+    this.isReady = false;
+    this.#commands.clear();
+    this.#writer.clear();
+    this.sender.setBuffers(0, 0);
+  }
+
+  #lose(status: ErrorStatus): void {
+    if (this.#isClosed) return;
+    log.error("The controller has gone: %s", statusName(status));
+    this.close();
+    this.#owner.onDown(status === Status.UNAVAILABLE ? Status.FAILED_PRECONDITION : status);
+  }
+
+  #start(): void {
+    // What came before the reset is stale, and the transport may not announce more until it has been read.
+    this.#drain();
+    if (!this.#isClosed) this.#commands.run(this.#startUp());
+  }
+
+  *#startUp(): Procedure {
+    const info = (this.info = yield* startController(this.#options, this.info?.address));
+    this.sender.setBuffers(info.packetLength, Math.min(info.packetCount, MAX_BUFFERS));
+    this.isReady = true;
+    this.#owner.onReady();
+  }
+
+  #drain(): void {
+    const { transport } = this.#options;
+    for (let packet; !this.#isClosed && (packet = transport.receive());) {
+      if (packet[0] === PacketType.EVENT) this.#onEvent(packet);
+      else if (this.isReady) {
+        const header = aclHeader(packet);
+        if (header >= 0) this.#owner.onAcl(header & HANDLE_MASK, packet);
+      }
+    }
+  }
+
+  #onEvent(event: Uint8Array): void {
+    const code = event[EVENT_CODE];
+    if (code === EventCode.COMMAND_COMPLETE || code === EventCode.COMMAND_STATUS)
+      this.#commands.onAnswer(event);
+    else if (!this.isReady) return;
+    else if (code === EventCode.HARDWARE_ERROR) this.fail(`hardware error ${event[EVENT_PARAMETERS]}`);
+    else this.#owner.onEvent(event);
+  }
+}
