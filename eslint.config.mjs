@@ -13,7 +13,7 @@ export default defineConfig(
     rules: {
       "redroot/layers": "error",
       eqeqeq: "error",
-      "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_", varsIgnorePattern: "^_" }],
+      "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }],
       // An iterator allocates on XS, so indexed loops and the assertions that go with them are deliberate.
       "@typescript-eslint/no-non-null-assertion": "off",
     },

@@ -1,5 +1,5 @@
 import { chmodSync, readdirSync, rmSync } from "node:fs";
-import { isAbsolute } from "node:path";
+import { isAbsolute, resolve } from "node:path";
 import typescript from "@rollup/plugin-typescript";
 
 const COMMAND = "dist/tools/cli/main.js";
@@ -15,7 +15,7 @@ const input = ["modules", "hosts", "tools"].flatMap(sources);
 
 export default {
   input,
-  external: (id) => !id.startsWith(".") && !isAbsolute(id) && !input.includes(id),
+  external: (id) => !id.startsWith(".") && !isAbsolute(id) && !input.includes(id) && id !== "typescript",
   treeshake: false,
   output: { dir: "dist", preserveModules: true, preserveModulesRoot: ".", sourcemap: true },
   onwarn(warning, report) {
@@ -24,6 +24,10 @@ export default {
   },
   plugins: [
     { name: "clean", buildStart: () => rmSync("dist", { recursive: true, force: true }) },
+    {
+      name: "load-typescript",
+      resolveId: (id) => (id === "typescript" ? resolve("tools/compiler/load-typescript.ts") : null),
+    },
     // `npm run check` reports type errors; leaving them out here halves the build.
     typescript({
       tsconfig: "tsconfig.build.json",

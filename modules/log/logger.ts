@@ -17,7 +17,9 @@ interface InModule<Module> {
  * Logs a printf format with its arguments, or a template literal.
  * @redroot logAtLevel
  */
-export interface LogAtLevel<Module, _Level> extends InModule<Module> {
+export interface LogAtLevel<Module, Level> extends InModule<Module> {
+  /** Keeps the levels' types apart for the compiler. It does not exist at run time. */
+  readonly settings?: Level;
   <Format extends string>(format: Format, ...args: PrintfArgs<Format>): void;
 }
 
@@ -30,7 +32,8 @@ export interface Log<Module> extends InModule<Module> {
 }
 
 /** @redroot logEvery */
-export interface LogEvery<Module, _Rule> extends InModule<Module> {
+export interface LogEvery<Module, Rule> extends InModule<Module> {
+  readonly settings?: Rule;
   <Format extends string>(level: number, interval: number, format: Format, ...args: PrintfArgs<Format>): void;
 }
 

@@ -1,7 +1,6 @@
 // Compiles an app and all that it imports into modules that import each other by relative path.
 import { existsSync, statSync } from "node:fs";
 import { posix, resolve } from "node:path";
-import type ts from "typescript";
 import { libraryName, portablePath } from "../package.js";
 import type { TokenEntry } from "../tokens/index.js";
 import { UserError } from "../user-error.js";
@@ -12,7 +11,7 @@ import { CompileError, type Problem } from "./problem.js";
 import { openApp } from "./program.js";
 import { TokenTable } from "./token-table.js";
 
-export interface CompileOptions extends Omit<EmitOptions, "mapImport"> {
+export interface CompileOptions extends Omit<EmitOptions, "mapImport" | "mayOmitTypes"> {
   readonly entries: readonly string[];
   /** The folder under hosts/ behind `redroot/host`. Any but the simulator has Moddable's modules too. */
   readonly host: string;
@@ -64,28 +63,28 @@ export function compile(options: CompileOptions): Compiled {
     const file = app.program.getSourceFile(source)!;
     const name = nameOf(source);
     const imports: string[] = [];
-    function mapImport(specifier: ts.StringLiteralLike): string {
-      const found = app.resolve(specifier.text, source);
+    function mapImport(specifier: string, position = 0): string {
+      const found = app.resolve(specifier, source);
       if (!found || !app.program.getSourceFile(found) || /\.d\.\w+$/.test(found)) {
-        const isOurs = /^(\.|redroot\b)/.test(specifier.text);
+        const isOurs = /^(\.|redroot\b)/.test(specifier);
         if (isOurs || options.host === "simulator") {
           const hint = isOurs ? "" : '; of Moddable\'s modules the simulator has "timer" and "time"';
           problems.push({
-            ...placeIn(file, Math.max(specifier.pos + 1, 0)),
-            message: `cannot find "${specifier.text}"${hint}`,
+            ...placeIn(file, position),
+            message: `cannot find "${specifier}"${hint}`,
           });
         }
-        return specifier.text;
+        return specifier;
       }
       const isPortable = typeof options.portable === "function" ? options.portable(found) : options.portable;
       const target = (!isPortable && nativeTwin(found)) || found;
       sources.add(target);
       imports.push(nameOf(target));
-      if (options.keepSpecifiers && specifier.text.startsWith("redroot/")) return specifier.text;
+      if (options.keepSpecifiers && specifier.startsWith("redroot/")) return specifier;
       const path = posix.relative(posix.dirname(name), nameOf(options.keepSpecifiers ? found : target));
       return `${path.startsWith(".") ? "" : "./"}${path}.js`;
     }
-    const emitted = emitFile(app.program, file, { ...options, mapImport });
+    const emitted = emitFile(app.program, file, { ...options, mapImport, mayOmitTypes: true });
     // TypeScript would report a missing import a second time.
     const isNew = (problem: Problem): boolean =>
       !problems.some((it) => it.file === problem.file && it.line === problem.line);

@@ -2,10 +2,14 @@ import ts from "typescript";
 import { libraryName } from "../package.js";
 import { needsRewriting } from "./library.js";
 import { withoutMapComment } from "./output.js";
+import { mapPrecompiledImports, precompiled } from "./precompiled.js";
 import type { Problem } from "./problem.js";
 import { problemOf } from "./program.js";
 import type { PlacedToken } from "./token-table.js";
 import { type TransformOptions, createTransformer } from "./transformer.js";
+
+/** TypeScript's errors that something "implicitly has an 'any' type". Turning the option off would change types. */
+const IMPLICIT_ANY = new Set([2683, 7005, 7006, 7008, 7015, 7016, 7017, 7019, 7022, 7023, 7031, 7034, 7053]);
 
 export interface Emitted {
   readonly code: string;
@@ -18,13 +22,15 @@ export interface Emitted {
 export interface EmitOptions extends Pick<TransformOptions, "root" | "config"> {
   /** Whether TypeScript's own type errors count. Redroot's files are never checked. */
   readonly typeCheck: boolean;
+  /** Lets a parameter or variable go without a type, so that a quick script runs as it is. */
+  readonly mayOmitTypes?: boolean;
   /** Gives the specifier that an import should have in the output. */
-  mapImport?(specifier: ts.StringLiteralLike): string;
+  mapImport?(specifier: string, position?: number): string;
 }
 
 /** Runs after TypeScript has dropped the imports that were only types. */
 function importMapper(
-  mapImport: (specifier: ts.StringLiteralLike) => string,
+  mapImport: NonNullable<EmitOptions["mapImport"]>,
 ): ts.TransformerFactory<ts.SourceFile> {
   return (transformation) => (file) => {
     const specifiers = new Set<ts.Node | undefined>();
@@ -32,7 +38,12 @@ function importMapper(
       // A JSON file becomes a module like any other.
       if (ts.isImportAttributes(node)) return undefined;
       if (specifiers.has(node) && ts.isStringLiteralLike(node))
-        return ts.factory.createStringLiteral(mapImport(node));
+        return ts.factory.createStringLiteral(
+          mapImport(
+            node.text,
+            node.pos < 0 ? undefined : node.getStart(ts.getOriginalNode(file) as ts.SourceFile),
+          ),
+        );
       if (ts.isImportDeclaration(node) || ts.isExportDeclaration(node)) specifiers.add(node.moduleSpecifier);
       if (ts.isCallExpression(node) && node.expression.kind === ts.SyntaxKind.ImportKeyword)
         specifiers.add(node.arguments[0]);
@@ -44,6 +55,11 @@ function importMapper(
 
 /** Compiles one file of a program. */
 export function emitFile(program: ts.Program, file: ts.SourceFile, options: EmitOptions): Emitted {
+  const ready = precompiled(file.fileName, file.text);
+  if (ready) {
+    const code = options.mapImport ? mapPrecompiledImports(ready.code, options.mapImport) : ready.code;
+    return { code, map: ready.map, tokens: [], problems: [] };
+  }
   const syntaxErrors = program.getSyntacticDiagnostics(file).map(problemOf);
   if (syntaxErrors.length) return { code: "", map: "", tokens: [], problems: syntaxErrors };
   if (file.fileName.endsWith(".json"))
@@ -70,6 +86,7 @@ export function emitFile(program: ts.Program, file: ts.SourceFile, options: Emit
     result.problems.push(
       ...program
         .getSemanticDiagnostics(file)
+        .filter(({ code }) => !(options.mayOmitTypes && IMPLICIT_ANY.has(code)))
         .map(problemOf)
         .filter(({ line }) => !lines.has(line)),
     );

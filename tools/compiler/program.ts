@@ -25,8 +25,6 @@ const OPTIONS: ts.CompilerOptions = {
   // Nothing is written there; it keeps tsc from refusing to overwrite a JavaScript input.
   outDir: "/out",
   rootDir: "/",
-  // An app's own tsconfig.json may be stricter, but a quick script should run as it is.
-  noImplicitAny: false,
   useUnknownInCatchVariables: false,
 };
 

@@ -74,7 +74,12 @@ export default function redroot({
     load(id) {
       const file = app.program.getSourceFile(id);
       if (!file || id.endsWith(".json")) return null;
-      const emitted = emitFile(app.program, file, { root: resolve(root), config: settings, typeCheck });
+      const emitted = emitFile(app.program, file, {
+        root: resolve(root),
+        config: settings,
+        typeCheck,
+        mayOmitTypes: true,
+      });
       emitted.tokens.forEach((token) => table.add(token));
       report(this, [...emitted.problems, ...table.problems]);
       const map = { ...JSON.parse(emitted.map), sources: [id], sourcesContent: [file.text] };

@@ -9,6 +9,11 @@ import { Database } from "../tokens/index.js";
 
 const BOOT = join(PACKAGE_ROOT, "hosts", "simulator", "boot.ts");
 
+/** XS 13.3 takes `import "x"` for `export * from "x"`, and then finds a name in both modules ambiguous. */
+function nameBareImports(code: string): string {
+  return code.replace(/^import (?=(["'])\..*\.js\1;$)/gm, (_, __, at) => `import * as __imported${at} from `);
+}
+
 export class Image {
   readonly tokens: Database;
   /** The entries come first, in their order. */
@@ -24,7 +29,10 @@ export class Image {
     this.tokens = new Database(compiled.tokens);
     this.modules = compiled.modules;
     this.#byName = new Map(this.modules.map((module) => [module.name, module]));
-    writeModules(folder, this.modules);
+    writeModules(
+      folder,
+      this.modules.map((module) => ({ ...module, code: nameBareImports(module.code) })),
+    );
   }
 
   /**
