@@ -50,6 +50,8 @@ export class DeviceService implements Handlers<typeof Device> {
 
   ReadTrace(call: ServerCall, { follow }: { follow?: number }): void {
     this.#isTraceDue = true;
+    // The app may fill the buffer before the console next has a turn.
+    if (follow) traceRing().watch(this, 1);
     call.onWritable = () => {
       if (this.#isTraceDue && this.#sendTrace(call)) return true;
       if (!follow) call.finish();

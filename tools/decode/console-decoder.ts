@@ -41,7 +41,7 @@ interface Boot {
 }
 
 const RAW_TOKEN = /^\$(?:[A-Za-z0-9+/]{4})+[A-Za-z0-9+/]{2}[A-Za-z0-9+/=]{2}\n?$/;
-const NEWLINE = Uint8Array.of(0x0a);
+const NEWLINE = 0x0a;
 
 /** Turns what a device sends into records, in order. No input makes it throw or grow. */
 export class ConsoleDecoder {
@@ -100,10 +100,7 @@ export class ConsoleDecoder {
 
   #onFrame({ address, payload }: Frame): void {
     this.#text.end();
-    if (address === TEXT_ADDRESS) {
-      this.#text.push(payload);
-      if (payload.at(-1) !== NEWLINE[0]) this.#text.push(NEWLINE);
-    }
+    if (address === TEXT_ADDRESS) this.#text.push(payload.at(-1) === NEWLINE ? payload : Uint8Array.of(...payload, NEWLINE));
     if (address !== RPC_ADDRESS) return;
     const packet = decodeMessage(RpcPacket, payload);
     if (!isOk(packet)) return this.#lose(payload.length, "bytes", "a packet was malformed");

@@ -114,6 +114,7 @@ export class FrameSplitter {
     else {
       if (this.#isFlagUnclaimed) this.#handlers.onText(Uint8Array.of(FLAG));
       if (held.length) this.#handlers.onText(held);
+      this.#isSuspect &&= !held.length;
     }
     this.#size = 0;
     this.#isInFrame = this.#isFlagUnclaimed = false;

@@ -68,6 +68,15 @@ export class Peer {
   }
 }
 
+/** The globals of a device that has not started. */
+export const freshDevice = () => ({
+    __redrootConsole: undefined,
+    __redrootTracer: undefined,
+    __redrootLog: {},
+    __redrootTrace: {},
+    __redrootBuild: "",
+  });
+
 /** Gives each test a device that has just booted. */
 export function useDevice() {
   const device = {
@@ -76,13 +85,7 @@ export function useDevice() {
       return peer;
     },
   };
-  useFreshGlobals({
-    __redrootConsole: undefined,
-    __redrootTracer: undefined,
-    __redrootLog: {},
-    __redrootTrace: {},
-    __redrootBuild: "",
-  });
+  useFreshGlobals(freshDevice());
   beforeEach(() => void (device.clock = new FakeClock()));
   return device;
 }

@@ -53,7 +53,6 @@ describe("the console's trace services", () => {
     it("loses nothing of a burst far larger than the buffer", () => {
       const peer = device.boot(new Peer(16384), { sendTrace: true });
       getTokenizedTracer().enable();
-      device.clock.advance();
       raise(500);
       device.clock.advance(10);
       assert.deepEqual(
