@@ -3,7 +3,8 @@ import * as twin from "../../../modules/console/kernels.js";
 import { CURSOR_SIZE, RULE_SIZE, TIME_FORMAT } from "../../../modules/console/layout.js";
 import * as native from "../../../modules/console/native/kernels.js";
 import { KIND, MESSAGE, METADATA, SIZE, TIME } from "../../../modules/log/layout.js";
-import { attack, outcome } from "../hdlc/twins.js";
+import { outcome, survivesHostileArguments } from "../bytes/hostile.js";
+import { effects } from "../hdlc/effects.js";
 
 describe("the log batch kernel", () => {
   const random = new SeededRandom(8);
@@ -41,8 +42,8 @@ describe("the log batch kernel", () => {
     for (let round = 0; round < 400; round++) {
       const args = makeArguments();
       if (!random.below(5)) args[random.pick([1, 5, 6])] += random.below(9) - 4;
-      const result = outcome(native.encodeLogBatch, args);
-      assert.deepEqual(result, outcome(twin.encodeLogBatch, args));
+      const result = effects(native.encodeLogBatch, args);
+      assert.deepEqual(result, effects(twin.encodeLogBatch, args));
       if (result[0] > args[1]) batches++;
     }
     assert.ok(batches > 100);
@@ -62,19 +63,16 @@ describe("the log batch kernel", () => {
           0,
           records.length,
         ];
-        assert.deepEqual(outcome(native.encodeLogBatch, args), outcome(twin.encodeLogBatch, args));
+        assert.deepEqual(effects(native.encodeLogBatch, args), effects(twin.encodeLogBatch, args));
         assert.ok(native.encodeLogBatch(...args) <= size);
       }
   });
 
   it("survives hostile arguments, and arguments that share their memory", () => {
-    assert.ok(attack(native.encodeLogBatch, makeArguments) > 100);
+    survivesHostileArguments(native.encodeLogBatch, makeArguments);
     for (let round = 0; round < 200; round++) {
       const shared = makeArguments()[4];
-      const [end] = outcome(
-        () => native.encodeLogBatch(shared, round % 9, shared, shared, shared, 2, shared.length),
-        [],
-      );
+      const end = outcome(() => native.encodeLogBatch(shared, round % 9, shared, shared, shared, 2, shared.length));
       assert.ok(end === "RangeError" || end <= shared.length);
     }
   });

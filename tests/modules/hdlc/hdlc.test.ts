@@ -1,6 +1,7 @@
 import { FrameDecoder, FrameWriter, encodeFrame } from "redroot/hdlc";
 import { Status, isOk } from "redroot/status";
 import { FakeStream, SeededRandom, allocatedBy, assert, fromHex, toHex } from "redroot/testing";
+import vectors from "../../vectors/hdlc.json" with { type: "json" };
 
 /** Each frame as [address, payload], and each error as its status. */
 function decode(bytes, maxPayloadSize = 512) {
@@ -15,10 +16,18 @@ function decode(bytes, maxPayloadSize = 512) {
 }
 
 describe("HDLC", () => {
+  it("encodes and decodes Pigweed's vectors", () => {
+    assert.equal(vectors.length, 60);
+    for (const { address, payloadHex, frameHex } of vectors) {
+      const wide = typeof address === "string" ? BigInt(address) : address;
+      assert.equal(toHex(encodeFrame(wide, fromHex(payloadHex))), frameHex);
+      assert.deepEqual(decode(fromHex(frameHex)), [[String(address), payloadHex]]);
+    }
+  });
+
   it("carries addresses of every size", () => {
     for (const address of [0, 82, 127, 128, 2 ** 32, 2 ** 53 - 1, 2n ** 53n + 1n, 2n ** 64n - 1n])
       assert.deepEqual(decode(encodeFrame(address, fromHex("00"))), [[String(address), "00"]]);
-    assert.equal(toHex(encodeFrame(62, fromHex("5d5e7e200020"))), "7e7d5d035d5e7d5e200020b19a6fdc7e");
   });
 
   it("refuses an address that is not a whole number of 64 bits", () => {

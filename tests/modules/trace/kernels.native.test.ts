@@ -3,7 +3,8 @@ import * as twin from "../../../modules/trace/kernels.js";
 import { LABEL_SIZE, MAX_DATA_SIZE, STATE_WORDS } from "../../../modules/trace/layout.js";
 import * as native from "../../../modules/trace/native/kernels.js";
 import { TraceRing } from "../../../modules/trace/ring.js";
-import { attack, hostileValues, outcome } from "../hdlc/twins.js";
+import { hostileValues, outcome, survivesHostileArguments } from "../bytes/hostile.js";
+import { effects } from "../hdlc/effects.js";
 import { eventsOf, manualClock } from "./support.js";
 
 describe("the trace kernels", () => {
@@ -33,7 +34,7 @@ describe("the trace kernels", () => {
     for (let round = 0; round < 1000; round++) {
       const [value, numbers] = [data(), [random.below(6) - 1, random.below(42) - 1, random.below(25) - 1]];
       const [a, b] = [native, twin].map(({ writeData }) =>
-        outcome((target) => writeData(target, ...numbers, value), [new Uint8Array(40)]),
+        effects((target) => writeData(target, ...numbers, value), [new Uint8Array(40)]),
       );
       assert.deepEqual(a, b);
     }
@@ -86,16 +87,10 @@ describe("the trace kernels", () => {
   });
 
   it("survive hostile arguments and receivers, and a damaged ring", () => {
-    assert.ok(attack(native.writeData, () => [new Uint8Array(40), 2, 32, 20, "label"]) > 40);
+    survivesHostileArguments(native.writeData, () => [new Uint8Array(40), 2, 32, 20, "label"]);
     const record = (self, ...args) => native.recordEvent.apply(self, args);
-    assert.ok(attack(record, () => [ringOf(20), 1, 3, 7, "label"]) > 40);
-    assert.equal(
-      attack(
-        (bytes) => record({ bytes }, 1, 1),
-        () => [0],
-      ),
-      hostileValues().length,
-    );
+    survivesHostileArguments(record, () => [ringOf(20), 1, 3, 7, "label"]);
+    for (const bytes of hostileValues()) assert.equal(outcome(() => record({ bytes }, 1, 1)), "TypeError");
     let refused = 0;
     for (let round = 0; round < 500; round++) {
       const ring = ringOf(random.below(40), manualClock());
@@ -104,9 +99,7 @@ describe("the trace kernels", () => {
         ring.state[random.below(STATE_WORDS)] = random.below(random.pick([50, 2 ** 32]));
       refused +=
         outcome(
-          () => [1, 2, 3, 4].forEach((token) => record(ring, token, 3, 7, "a long enough label")),
-          [],
-        ).at(0) === "RangeError";
+          () => [1, 2, 3, 4].forEach((token) => record(ring, token, 3, 7, "a long enough label"))) === "RangeError";
     }
     assert.ok(refused > 50 && refused < 500);
   });

@@ -1,11 +1,10 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { FrameDecoder } from "../../../modules/hdlc/index.js";
 import { toCsv, readDatabase, Database } from "../../../tools/tokens/index.js";
 import { folderWith, redroot, startRedroot } from "../../support/command.js";
+import vectors from "../../vectors/trace.json" with { type: "json" };
 
-const vectorsOf = (name) => JSON.parse(readFileSync(new URL(`../../vectors/${name}.json`, import.meta.url), "utf8"));
 
 const HEAD = `import { logger } from "redroot/log"; import { getTokenizedTracer, tracer } from "redroot/trace";
 import { fromHex, toHex } from "redroot/testing"; const log = logger("APP"), trace = tracer("APP");
@@ -18,22 +17,8 @@ function simulate(source, ...args) {
   return { ...result, cwd, events: () => JSON.parse(readFileSync(join(cwd, "out/trace.json"), "utf8")) };
 }
 
-describe("Pigweed's vectors, on XS", () => {
-  it("are the frames that HDLC encodes and decodes", () => {
-    const vectors = vectorsOf("hdlc");
-    const { stdout, stderr } = simulate(`import { encodeFrame } from "redroot/hdlc";
-      for (const { address, payloadHex } of ${JSON.stringify(vectors)})
-        console.log(toHex(encodeFrame(typeof address === "string" ? BigInt(address) : address, fromHex(payloadHex))));`);
-    assert.deepEqual(stdout.trimEnd().split("\n"), vectors.map(({ frameHex }) => frameHex), stderr);
-    const decoder = new FrameDecoder({ maxPayloadSize: 512 });
-    for (const { address, payloadHex, frameHex } of vectors) {
-      const frame = Array.from(Buffer.from(frameHex, "hex"), (byte) => decoder.process(byte)).at(-1);
-      assert.deepEqual([String(frame.address), Buffer.from(frame.payload).toString("hex")], [String(address), payloadHex]);
-    }
-  });
-
+describe("Pigweed's trace vectors, on XS", () => {
   it("are the bytes and the tokens of trace calls, compiled or not", () => {
-    const vectors = vectorsOf("trace");
     const callOf = ({ kind, time, label, group, traceId: id, flags, dataFormat: format, dataHex }) => {
       const options = JSON.stringify({ group, id, flags, format }).slice(1, -1);
       return `ticks = ${time}; trace.${kind}(${JSON.stringify(label)}, { ${options}${format ? `, data: fromHex("${dataHex}")` : ""} });`;

@@ -7,9 +7,9 @@ import { toChromeEvent } from "../../../tools/decode/chrome-trace.js";
 import { convertTrace } from "../../../tools/decode/trace-input.js";
 import { Database, parseDatabase } from "../../../tools/tokens/index.js";
 import { folderWith, redroot } from "../../support/command.js";
+import vectors from "../../vectors/trace.json" with { type: "json" };
 import { Device, databaseOf, useDevices } from "./device.js";
 
-const vectors = JSON.parse(readFileSync(new URL("../../vectors/trace.json", import.meta.url), "utf8"));
 const databaseIn = ({ database }) => parseDatabase(Buffer.from(database), "tokens.csv");
 
 function convert(bytes, database, ticksPerSecond?) {

@@ -1,0 +1,58 @@
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { compile } from "../../../tools/compiler/compile.js";
+import { folderWith } from "../../support/command.js";
+
+/** Compiles an app whose first line is line 2. */
+function build(source, config = {}) {
+  const root = folderWith({ "app.ts": `import { type Tracer, tracer } from "redroot/trace";\n${source}` });
+  const { modules, tokens } = compile({ root, config, entries: [join(root, "app.ts")], host: "simulator", typeCheck: false });
+  const code = modules[0].code.replace(/^(import|globalThis).*\n/gm, "").replace(/^;\n/gm, "");
+  return { code, texts: tokens.filter(({ domain }) => domain === "trace").map(({ text }) => text) };
+}
+
+describe("compiling trace calls", () => {
+  const app = `const trace = tracer("IMU"); const usb = tracer("USB");
+    trace.start("calibrate", { group: "sensor", id: next() }); trace.counter("level", next());
+    trace.scope("read", read); export const wrapped = trace.wrap("write", write);
+    usb.instant("reset");`;
+
+  it("leaves no name in the firmware, and drops a tracer that nothing needs", () => {
+    const { code, texts } = build(app);
+    assert.doesNotMatch(code, /calibrate|sensor|level|"read"|"write"|reset|USB/);
+    assert.equal(texts.length, 11);
+  });
+
+  it("leaves only the traced code when tracing is compiled out", () => {
+    assert.deepEqual(build(app, { trace: { enabled: false } }), { code: "read();\nexport const wrapped = write;\n", texts: [] });
+  });
+
+  it("compiles single modules in or out", () => {
+    const { texts } = build(app, { trace: { enabled: false, modules: { USB: true } } });
+    assert.deepEqual(texts, ["PW_TRACE_EVENT_TYPE_INSTANT|0|USB||reset"]);
+  });
+
+  it("names the line of each call that it cannot tokenize", () => {
+    const faults = [
+      [`trace.instant("a|b")`, /cannot contain "\|"/],
+      [`trace.instant("a", { flags: 256 })`, /from 0 to 255/],
+      [`trace.instant("a", { flags: count })`, /flags must be a constant/],
+      [`trace.instant("a", options)`, /object literal/],
+      [`trace.instant("a", { ...options })`, /each given by name/],
+      [`trace.instant(name, { data: count })`, /only one of/],
+      [`trace.counter(name, count)`, /only one of/],
+      [`trace.instant("a", { name, format: "x" })`, /name or data, not both/],
+      [`trace.scope(name, () => 1)`, /label must be a constant/],
+      [`anyModule.instant("a")`, /module is not known/],
+    ];
+    const head = `const trace = tracer("M"); declare const name: string, count: number, options: { id: 1 }, anyModule: Tracer;\n`;
+    assert.throws(
+      () => build(head + faults.map(([call]) => `${call};`).join("\n")),
+      ({ problems }) => {
+        assert.deepEqual(problems.map(({ line }) => line), faults.map((_, at) => at + 3));
+        problems.forEach(({ message }, at) => assert.match(message, faults[at][1]));
+        return true;
+      },
+    );
+  });
+});
