@@ -5,6 +5,15 @@ import type { TraceRing } from "./ring.js";
 /** Holds the tracer's ring; until there is one, an object with no `event`, which is tracing switched off. */
 export const TRACE_GLOBAL = "__redrootTrace";
 
-export const globals = globalThis as unknown as { [TRACE_GLOBAL]: TraceRing };
+type Scope = { [TRACE_GLOBAL]?: TraceRing };
 
-globals[TRACE_GLOBAL] ??= Object.freeze({}) as TraceRing;
+(globalThis as Scope)[TRACE_GLOBAL] ??= Object.freeze({}) as TraceRing;
+
+/** Unless its `event` is set, this may be the stand-in, which has nothing else. */
+export function currentRing(): TraceRing {
+  return (globalThis as Scope)[TRACE_GLOBAL]!;
+}
+
+export function setCurrentRing(ring: TraceRing): void {
+  (globalThis as Scope)[TRACE_GLOBAL] = ring;
+}

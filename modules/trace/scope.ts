@@ -1,5 +1,5 @@
 import { EventType, TYPE_MASK } from "./format.js";
-import { TRACE_GLOBAL, globals } from "./global.js";
+import { currentRing } from "./global.js";
 
 export type Body = (this: unknown, ...args: unknown[]) => unknown;
 
@@ -13,7 +13,7 @@ function endWhenSettled(
   details: number,
   id: number,
 ): Promise<unknown> {
-  return promise.finally(() => globals[TRACE_GLOBAL].event?.(token, details, id));
+  return promise.finally(() => currentRing().event?.(token, details, id));
 }
 
 /**
@@ -30,7 +30,7 @@ export function runScope(
   self?: unknown,
   args?: unknown[],
 ): unknown {
-  const ring = globals[TRACE_GLOBAL];
+  const ring = currentRing();
   if (!ring.event) return body.apply(self, args!);
   const isAsync = (body as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === "AsyncFunction";
   const id = isAsync ? ring.nextFlowId() : 0;

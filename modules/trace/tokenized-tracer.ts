@@ -2,7 +2,7 @@ import { Status } from "../status/status.js";
 import type { TraceBuffer } from "./buffer.js";
 import { DEFAULT_TIME_BITS, type TraceClock } from "./clock.js";
 import { type EventType, MAX_EVENT_SIZE, MAX_HEADER_SIZE, packDetails } from "./format.js";
-import { TRACE_GLOBAL, globals } from "./global.js";
+import { setCurrentRing } from "./global.js";
 import { type EventCallback, Hooks, type TraceSink } from "./hooks.js";
 import { type EventData, type RecordEvent, recordEvent } from "./kernels.js";
 import { LABEL_SIZE, MAX_DATA_SIZE } from "./layout.js";
@@ -178,7 +178,7 @@ export function getTokenizedTracer(): TokenizedTracer {
   const scope = globalThis as { __redrootTracer?: TokenizedTracer };
   if (!scope.__redrootTracer) {
     scope.__redrootTracer = new TokenizedTracer();
-    globals[TRACE_GLOBAL] = scope.__redrootTracer.buffer as TraceRing;
+    setCurrentRing(scope.__redrootTracer.buffer as TraceRing);
   }
   return scope.__redrootTracer;
 }

@@ -1,7 +1,7 @@
 // The compiler replaces calls of these types (see tools/compiler/trace-calls.ts). The methods behind them run
 // only for code that it did not compile, and hash the same text at run time.
 import { COUNTER_FORMAT, type EventKind } from "./format.js";
-import { TRACE_GLOBAL, globals } from "./global.js";
+import { currentRing } from "./global.js";
 import { type Body, type ScopeSite, runScope, wrapInScope } from "./scope.js";
 import { detailsOf, moduleTokenOf, scopeSites, siteOf, tokenOf } from "./site.js";
 
@@ -78,7 +78,7 @@ function optionsOf(group: GroupOrOptions, id: number | undefined): EventOptions 
 }
 
 function raise(kind: EventKind, module: string, label: string, group: GroupOrOptions, id?: number): void {
-  const ring = globals[TRACE_GLOBAL];
+  const ring = currentRing();
   if (!ring.event) return;
   const options = optionsOf(group, id);
   const site = siteOf(kind, module, label, options);
@@ -114,7 +114,7 @@ class ModuleTracer {
   }
 
   scope(label: string, body: Body, group?: string): unknown {
-    return globals[TRACE_GLOBAL].event ? runScope(body, ...scopeSite(this.module, label, group)) : body();
+    return currentRing().event ? runScope(body, ...scopeSite(this.module, label, group)) : body();
   }
 
   wrap(label: string, body: Body, group?: string): Body {

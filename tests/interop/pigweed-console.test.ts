@@ -44,7 +44,10 @@ describe("the console, against Pigweed's Python client", function () {
     const sim = startRedroot(["sim", "app.ts", "--out", "out", "--listen", "0"], { cwd });
     try {
       const [, port] = await sim.waitFor(/tcp:127\.0\.0\.1:(\d+)/);
-      const { stdout } = await promisify(execFile)(interpreter, [CLIENT, port, "out/tokens.csv"], { cwd, timeout: 300_000 });
+      const { stdout } = await promisify(execFile)(interpreter, [CLIENT, port, "out/tokens.csv"], {
+        cwd,
+        timeout: 300_000,
+      });
       seen = JSON.parse(stdout);
     } finally {
       await sim.stop();
@@ -53,7 +56,11 @@ describe("the console, against Pigweed's Python client", function () {
 
   const untimed = (logs) => logs.map((log) => log.slice(0, 4));
   const shapes = (events) => events.map(({ pid, ph, name, id }) => [pid, ph, name, id]);
-  const echoOf = (name) => [["IMU", "B", "echo", undefined], ["IMU", "n", name, 7], ["IMU", "E", "echo", undefined]];
+  const echoOf = (name) => [
+    ["IMU", "B", "echo", undefined],
+    ["IMU", "n", name, 7],
+    ["IMU", "E", "echo", undefined],
+  ];
 
   it("sends boot logs and live ones with their level, module, line and time", () => {
     assert.deepEqual(untimed([...seen.boot, ...seen.live]), [
@@ -71,7 +78,10 @@ describe("the console, against Pigweed's Python client", function () {
   it("serves the trace through pw_transfer, over several windows", () => {
     const events = JSON.parse(readFileSync(join(cwd, "boot.json"), "utf8")).filter(({ ph }) => ph);
     assert.equal(seen.ticksPerSecond, 1e6);
-    assert.deepEqual(events.map(({ args }) => args.n), [...Array(400).keys()]);
+    assert.deepEqual(
+      events.map(({ args }) => args.n),
+      [...Array(400).keys()],
+    );
   });
 
   it("serves it through GetTraceData and the legacy transfer protocol too", () => {
@@ -83,6 +93,9 @@ describe("the console, against Pigweed's Python client", function () {
   });
 
   it("answers the app's own service, and NOT_FOUND for what it lacks", () => {
-    assert.deepEqual([seen.echo, seen.unknownResource, seen.unknownMethod], ["first", "NOT_FOUND", "NOT_FOUND"]);
+    assert.deepEqual(
+      [seen.echo, seen.unknownResource, seen.unknownMethod],
+      ["first", "NOT_FOUND", "NOT_FOUND"],
+    );
   });
 });

@@ -100,7 +100,8 @@ export class ConsoleDecoder {
 
   #onFrame({ address, payload }: Frame): void {
     this.#text.end();
-    if (address === TEXT_ADDRESS) this.#text.push(payload.at(-1) === NEWLINE ? payload : Uint8Array.of(...payload, NEWLINE));
+    if (address === TEXT_ADDRESS)
+      this.#text.push(payload.at(-1) === NEWLINE ? payload : Uint8Array.of(...payload, NEWLINE));
     if (address !== RPC_ADDRESS) return;
     const packet = decodeMessage(RpcPacket, payload);
     if (!isOk(packet)) return this.#lose(payload.length, "bytes", "a packet was malformed");

@@ -72,7 +72,9 @@ describe("the log batch kernel", () => {
     survivesHostileArguments(native.encodeLogBatch, makeArguments);
     for (let round = 0; round < 200; round++) {
       const shared = makeArguments()[4];
-      const end = outcome(() => native.encodeLogBatch(shared, round % 9, shared, shared, shared, 2, shared.length));
+      const end = outcome(() =>
+        native.encodeLogBatch(shared, round % 9, shared, shared, shared, 2, shared.length),
+      );
       assert.ok(end === "RangeError" || end <= shared.length);
     }
   });

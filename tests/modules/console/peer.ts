@@ -70,12 +70,12 @@ export class Peer {
 
 /** The globals of a device that has not started. */
 export const freshDevice = () => ({
-    __redrootConsole: undefined,
-    __redrootTracer: undefined,
-    __redrootLog: {},
-    __redrootTrace: {},
-    __redrootBuild: "",
-  });
+  __redrootConsole: undefined,
+  __redrootTracer: undefined,
+  __redrootLog: {},
+  __redrootTrace: {},
+  __redrootBuild: "",
+});
 
 /** Gives each test a device that has just booted. */
 export function useDevice() {

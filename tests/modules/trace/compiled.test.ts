@@ -9,7 +9,8 @@ describe("compiled trace calls", () => {
   useFreshGlobals({ __redrootTrace: {}, __redrootTracer: undefined });
   beforeEach(() => getTokenizedTracer().enable());
 
-  const events = () => eventsOf(getTokenizedTracer().buffer.snapshot()).map(({ token, rest }) => [token, toHex(rest)]);
+  const events = () =>
+    eventsOf(getTokenizedTracer().buffer.snapshot()).map(({ token, rest }) => [token, toHex(rest)]);
   const event = (text, rest = "") => [hash(`PW_TRACE_EVENT_TYPE_${text}`), rest];
 
   it("send a label or a group that is known only at run time", () => {
@@ -30,7 +31,10 @@ describe("compiled trace calls", () => {
     const [id, data] = [5, Uint8Array.of(9)];
     trace.end("a", { group, flags, id, data });
     trace.counter("level", id, group);
-    assert.deepEqual(events(), [event("ASYNC_END|2|M|g|a|hex", "0509"), event("INSTANT_GROUP|0|M|g|level|@pw_arg_counter", "05000000")]);
+    assert.deepEqual(events(), [
+      event("ASYNC_END|2|M|g|a|hex", "0509"),
+      event("INSTANT_GROUP|0|M|g|level|@pw_arg_counter", "05000000"),
+    ]);
   });
 
   it("evaluate no argument while tracing is off", () => {
@@ -56,7 +60,9 @@ describe("compiled trace calls", () => {
 
   it("give callbacks what a ref and a tracer's module can be compared with", () => {
     getTokenizedTracer().registerEventCallback(({ token, moduleToken }) =>
-      token === trace.ref("instant", "noisy") || moduleToken !== trace.moduleToken ? ReturnFlags.SKIP_EVENT : 0,
+      token === trace.ref("instant", "noisy") || moduleToken !== trace.moduleToken
+        ? ReturnFlags.SKIP_EVENT
+        : 0,
     );
     trace.instant("noisy");
     trace.instant("kept");

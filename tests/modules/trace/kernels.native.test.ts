@@ -90,7 +90,11 @@ describe("the trace kernels", () => {
     survivesHostileArguments(native.writeData, () => [new Uint8Array(40), 2, 32, 20, "label"]);
     const record = (self, ...args) => native.recordEvent.apply(self, args);
     survivesHostileArguments(record, () => [ringOf(20), 1, 3, 7, "label"]);
-    for (const bytes of hostileValues()) assert.equal(outcome(() => record({ bytes }, 1, 1)), "TypeError");
+    for (const bytes of hostileValues())
+      assert.equal(
+        outcome(() => record({ bytes }, 1, 1)),
+        "TypeError",
+      );
     let refused = 0;
     for (let round = 0; round < 500; round++) {
       const ring = ringOf(random.below(40), manualClock());
@@ -98,8 +102,8 @@ describe("the trace kernels", () => {
       for (let count = 0; count < 4; count++)
         ring.state[random.below(STATE_WORDS)] = random.below(random.pick([50, 2 ** 32]));
       refused +=
-        outcome(
-          () => [1, 2, 3, 4].forEach((token) => record(ring, token, 3, 7, "a long enough label"))) === "RangeError";
+        outcome(() => [1, 2, 3, 4].forEach((token) => record(ring, token, 3, 7, "a long enough label"))) ===
+        "RangeError";
     }
     assert.ok(refused > 50 && refused < 500);
   });

@@ -6,7 +6,13 @@ import { folderWith } from "../../support/command.js";
 /** Compiles an app whose first line is line 2. */
 function build(source, config = {}) {
   const root = folderWith({ "app.ts": `import { type Tracer, tracer } from "redroot/trace";\n${source}` });
-  const { modules, tokens } = compile({ root, config, entries: [join(root, "app.ts")], host: "simulator", typeCheck: false });
+  const { modules, tokens } = compile({
+    root,
+    config,
+    entries: [join(root, "app.ts")],
+    host: "simulator",
+    typeCheck: false,
+  });
   const code = modules[0].code.replace(/^(import|globalThis).*\n/gm, "").replace(/^;\n/gm, "");
   return { code, texts: tokens.filter(({ domain }) => domain === "trace").map(({ text }) => text) };
 }
@@ -24,7 +30,10 @@ describe("compiling trace calls", () => {
   });
 
   it("leaves only the traced code when tracing is compiled out", () => {
-    assert.deepEqual(build(app, { trace: { enabled: false } }), { code: "read();\nexport const wrapped = write;\n", texts: [] });
+    assert.deepEqual(build(app, { trace: { enabled: false } }), {
+      code: "read();\nexport const wrapped = write;\n",
+      texts: [],
+    });
   });
 
   it("compiles single modules in or out", () => {
@@ -49,7 +58,10 @@ describe("compiling trace calls", () => {
     assert.throws(
       () => build(head + faults.map(([call]) => `${call};`).join("\n")),
       ({ problems }) => {
-        assert.deepEqual(problems.map(({ line }) => line), faults.map((_, at) => at + 3));
+        assert.deepEqual(
+          problems.map(({ line }) => line),
+          faults.map((_, at) => at + 3),
+        );
         problems.forEach(({ message }, at) => assert.match(message, faults[at][1]));
         return true;
       },

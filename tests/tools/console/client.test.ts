@@ -23,7 +23,11 @@ describe("ConsoleClient", () => {
   const settle = () => setImmediate();
 
   async function connect(options = {}, write = (bytes) => isLinkUp && device.receive(bytes)) {
-    client = new ConsoleClient({ database: databaseOf(), onRecord: (record) => seen.push(summary(record)), ...options });
+    client = new ConsoleClient({
+      database: databaseOf(),
+      onRecord: (record) => seen.push(summary(record)),
+      ...options,
+    });
     client.connect(write);
     await settle();
   }
@@ -67,7 +71,10 @@ describe("ConsoleClient", () => {
     await connect({ trace: true });
     device.tick();
     await client.finish();
-    assert.deepEqual([seen[1], seen[2], seen.at(-1)], ["lost 4 trace events", "tick at 4000", "tick at 40000"]);
+    assert.deepEqual(
+      [seen[1], seen[2], seen.at(-1)],
+      ["lost 4 trace events", "tick at 4000", "tick at 40000"],
+    );
     assert.equal(device.log(1).length, 0);
   });
 
@@ -78,7 +85,8 @@ describe("ConsoleClient", () => {
     server.register(TraceCapture, traceCaptureService);
     const decoder = new FrameDecoder({ maxPayloadSize: 512 });
     await connect({ trace: true, levels: parseLevels("info") }, (bytes) => {
-      for (const frame of Array.from(bytes, (byte) => decoder.process(byte))) if (frame.payload) server.processPacket(frame.payload);
+      for (const frame of Array.from(bytes, (byte) => decoder.process(byte)))
+        if (frame.payload) server.processPacket(frame.payload);
       while (server.poll());
     });
     device.run(3);
@@ -91,7 +99,12 @@ describe("ConsoleClient", () => {
 describe("RpcClient", () => {
   it("gives up on a call that gets no answer, and on one that a newer call replaces", async () => {
     const rpc = new RpcClient({ write() {}, timeoutMs: 1 });
-    const replies = await Promise.all([Logs.Listen, Logs.Listen, DeviceService.GetInfo].map((method) => rpc.call(method, {})));
-    assert.deepEqual(replies.map(({ status }) => status), [Status.CANCELLED, Status.DEADLINE_EXCEEDED, Status.DEADLINE_EXCEEDED]);
+    const replies = await Promise.all(
+      [Logs.Listen, Logs.Listen, DeviceService.GetInfo].map((method) => rpc.call(method, {})),
+    );
+    assert.deepEqual(
+      replies.map(({ status }) => status),
+      [Status.CANCELLED, Status.DEADLINE_EXCEEDED, Status.DEADLINE_EXCEEDED],
+    );
   });
 });

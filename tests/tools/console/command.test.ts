@@ -24,15 +24,27 @@ describe("redroot console", () => {
   beforeEach(() => {
     cleanups = [];
     const device = new Device({ sendLogs: true });
-    const logs = [device.log(1), device.log(2, { module: "USB", level: Level.DEBUG }), device.log(3, { level: Level.ERROR })];
-    cwd = folderWith({ "tokens.csv": toCsv(databaseOf()), "console.bin": Buffer.concat([Buffer.from("boot\r\n"), ...logs]) });
+    const logs = [
+      device.log(1),
+      device.log(2, { module: "USB", level: Level.DEBUG }),
+      device.log(3, { level: Level.ERROR }),
+    ];
+    cwd = folderWith({
+      "tokens.csv": toCsv(databaseOf()),
+      "console.bin": Buffer.concat([Buffer.from("boot\r\n"), ...logs]),
+    });
   });
 
   afterEach(() => cleanups.forEach((cleanup) => cleanup()));
 
   it("replays a file as plain lines", () => {
     const { status, stdout, stderr } = run(["console.bin"]);
-    const lines = ["boot", "   0.000000 INF APP Count 1 (app.ts:7)", "   0.001000 DBG USB Count 2 (app.ts:7)", "   0.002000 ERR APP Count 3 (app.ts:7)"];
+    const lines = [
+      "boot",
+      "   0.000000 INF APP Count 1 (app.ts:7)",
+      "   0.001000 DBG USB Count 2 (app.ts:7)",
+      "   0.002000 ERR APP Count 3 (app.ts:7)",
+    ];
     assert.deepEqual([status, stdout, stderr], [0, `${lines.join("\n")}\n`, ""]);
   });
 
@@ -43,9 +55,21 @@ describe("redroot console", () => {
         .split("\n")
         .map((line) => JSON.parse(line))
         .filter(({ kind }) => kind === "log");
-    assert.deepEqual(logs("--level", "warn,USB=debug").map(({ message }) => message), ["Count 2", "Count 3"]);
+    assert.deepEqual(
+      logs("--level", "warn,USB=debug").map(({ message }) => message),
+      ["Count 2", "Count 3"],
+    );
     assert.deepEqual(logs("--module", "USB"), [
-      { kind: "log", time: 1000, level: "debug", flags: 0, module: "USB", file: "app.ts", line: 7, message: "Count 2" },
+      {
+        kind: "log",
+        time: 1000,
+        level: "debug",
+        flags: 0,
+        module: "USB",
+        file: "app.ts",
+        line: 7,
+        message: "Count 2",
+      },
     ]);
   });
 
@@ -80,11 +104,19 @@ describe("redroot console", () => {
   it("follows TCP through a reflash: reconnects, warns, reloads the database, and saves it all", async () => {
     let device, socket;
     const output = (bytes) => socket?.write(bytes);
-    const server = createServer((accepted) => (socket = accepted).on("data", (bytes) => device.receive(bytes)).on("error", () => {}));
+    const server = createServer((accepted) =>
+      (socket = accepted).on("data", (bytes) => device.receive(bytes)).on("error", () => {}),
+    );
     await once(server.listen(0, "127.0.0.1"), "listening");
     cleanups.push(() => server.close());
     (device = new Device({ output })).log(1);
-    const running = start([`tcp:127.0.0.1:${server.address().port}`, "--save", "saved.bin", "--trace", "trace.json"]);
+    const running = start([
+      `tcp:127.0.0.1:${server.address().port}`,
+      "--save",
+      "saved.bin",
+      "--trace",
+      "trace.json",
+    ]);
     await running.waitFor(/Count 1/);
 
     socket.destroy();
@@ -111,7 +143,7 @@ describe("redroot console", () => {
     async function plugIn() {
       const socat = spawn("socat", ["-d", "-d", `PTY,link=${path},rawer`, "STDIO"]);
       cleanups.push(() => socat.kill());
-      for (let said = ""; !said.includes("starting data transfer"); ) said += await once(socat.stderr, "data");
+      for (let said = ""; !said.includes("starting data transfer");) said += await once(socat.stderr, "data");
       const device = new Device({ output: (bytes) => socat.stdin.write(bytes) });
       socat.stdout.on("data", (bytes) => device.receive(bytes));
       return { socat, device };
@@ -132,6 +164,9 @@ describe("redroot console", () => {
     device.log(4, { level: Level.ERROR });
     await running.waitFor(/Count 4/);
     assert.equal(await running.stop(), 0);
-    assert.match(running.stdout, /Count 1.*\npanic, and no newline\n--- the device rebooted ---\n.*Count 4.*\n$/);
+    assert.match(
+      running.stdout,
+      /Count 1.*\npanic, and no newline\n--- the device rebooted ---\n.*Count 4.*\n$/,
+    );
   });
 });

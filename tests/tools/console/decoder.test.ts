@@ -1,6 +1,12 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { Device as DeviceService, LogEntries, LogEntry, Logs, TraceRpc } from "../../../modules/console/protocol.js";
+import {
+  Device as DeviceService,
+  LogEntries,
+  LogEntry,
+  Logs,
+  TraceRpc,
+} from "../../../modules/console/protocol.js";
 import { encodeFrame } from "../../../modules/hdlc/index.js";
 import { PacketType, RpcPacket } from "../../../modules/rpc/packet.js";
 import { encodeMessage } from "../../../modules/rpc/protobuf.js";
@@ -33,17 +39,35 @@ describe("ConsoleDecoder", () => {
     device.run(2.5);
     assert.deepEqual(decode([hello, device.log(5)]), [
       { kind: "build", id: hash("A").toString(16).padStart(8, "0"), isInDatabase: true },
-      { kind: "log", time: 2500, level: 2, flags: 0, module: "APP", file: "app.ts", line: 7, message: "Count 5" },
+      {
+        kind: "log",
+        time: 2500,
+        level: 2,
+        flags: 0,
+        module: "APP",
+        file: "app.ts",
+        line: 7,
+        message: "Count 5",
+      },
     ]);
   });
 
   it("reads a Pigweed device's text entries, deltas, loss reasons and text frames", () => {
     const entries = [
-      { message: Buffer.from("one"), lineLevel: 5000 * 8 + 4, timestamp: 64, module: Buffer.from("M"), file: Buffer.from("a.cc") },
+      {
+        message: Buffer.from("one"),
+        lineLevel: 5000 * 8 + 4,
+        timestamp: 64,
+        module: Buffer.from("M"),
+        file: Buffer.from("a.cc"),
+      },
       { message: Buffer.from("Slow drain"), dropped: 3 },
       { message: Buffer.from("two"), timeSinceLastEntry: 32 },
     ].map((entry) => encodeMessage(LogEntry, entry));
-    const frames = [streamed(Logs.Listen, encodeMessage(LogEntries, { entries })), encodeFrame(1, Buffer.from("hi"))];
+    const frames = [
+      streamed(Logs.Listen, encodeMessage(LogEntries, { entries })),
+      encodeFrame(1, Buffer.from("hi")),
+    ];
     const [one, loss, two, text] = decode(frames, undefined, { ticksPerSecond: 32 });
     assert.deepEqual([one.time, one.level, one.line, one.module, one.file], [2e6, 4, 5000, "M", "a.cc"]);
     assert.deepEqual([loss.count, loss.reason, two.time, text.text], [3, "Slow drain", 3e6, "hi\n"]);
@@ -53,7 +77,8 @@ describe("ConsoleDecoder", () => {
     const counts = [0, 63, -63, 3, 4];
     const edits = {
       dropped: () => [[]],
-      flipped: (byte) => [0x01, 0x20, 0x80, 0xff, byte ^ 0x7e, byte ^ 0x7d].filter(Boolean).map((mask) => [byte ^ mask]),
+      flipped: (byte) =>
+        [0x01, 0x20, 0x80, 0xff, byte ^ 0x7e, byte ^ 0x7d].filter(Boolean).map((mask) => [byte ^ mask]),
       inserted: (byte) => [0x00, 0x03, 0x41, 0x7d, 0x7e, 0xa5].map((extra) => [extra, byte]),
     };
 
@@ -67,7 +92,11 @@ describe("ConsoleDecoder", () => {
         for (let at = 0, frame = 0, end = frames[0].length; at < capture.length; at++) {
           if (at === end) end += frames[++frame].length;
           for (const replacement of edit(capture[at])) {
-            const damaged = Buffer.concat([capture.subarray(0, at), Buffer.from(replacement), capture.subarray(at + 1)]);
+            const damaged = Buffer.concat([
+              capture.subarray(0, at),
+              Buffer.from(replacement),
+              capture.subarray(at + 1),
+            ]);
             for (const pieces of [[damaged], bytesOf(damaged)]) {
               const records = decode([hello, ...pieces]);
               const place = `offset ${at}, ${replacement}: ${records.map(summary)}`;
@@ -76,7 +105,10 @@ describe("ConsoleDecoder", () => {
               losses++;
               assert.deepEqual(logsOf(records), all.toSpliced(frame, 1), place);
               const report = frame === frames.length - 1 ? /^lost \d+ bytes$/ : /^lost 1 logs$/;
-              assert.ok(records.some((record) => report.test(summary(record))), place);
+              assert.ok(
+                records.some((record) => report.test(summary(record))),
+                place,
+              );
             }
           }
         }
@@ -87,7 +119,12 @@ describe("ConsoleDecoder", () => {
       const [device] = boot();
       const [first, second] = [device.log(1), device.log(2)];
       for (let at = 2; at < first.length; at++)
-        assert.deepEqual(decode([first.subarray(at), second]).map(summary).slice(-2), ["lost 1 logs", "Count 2"]);
+        assert.deepEqual(
+          decode([first.subarray(at), second])
+            .map(summary)
+            .slice(-2),
+          ["lost 1 logs", "Count 2"],
+        );
     });
 
     it("holds a bounded amount of a frame that never ends", () => {
@@ -97,11 +134,18 @@ describe("ConsoleDecoder", () => {
     });
 
     it("never throws, whatever the bytes or the packets", () => {
-      const method = fc.constantFrom(Logs.Listen, DeviceService.GetInfo, DeviceService.ReadTrace, TraceRpc.GetTraceData);
+      const method = fc.constantFrom(
+        Logs.Listen,
+        DeviceService.GetInfo,
+        DeviceService.ReadTrace,
+        TraceRpc.GetTraceData,
+      );
       const byte = fc.oneof(fc.nat(255), fc.constantFrom(0x7e, 0x7d, 0xa5, 3, 0x24, 0x0a, 0x08, 0x10, 1, 2));
       const bytes = fc.array(byte, { maxLength: 30 }).map((list) => Uint8Array.from(list));
       const nested = fc.array(bytes).map((entries) => encodeMessage(LogEntries, { entries }));
-      const frame = fc.tuple(method, fc.oneof(bytes, nested)).map(([which, payload]) => streamed(which, payload));
+      const frame = fc
+        .tuple(method, fc.oneof(bytes, nested))
+        .map(([which, payload]) => streamed(which, payload));
       const property = fc.property(fc.array(fc.oneof(bytes, frame)), (pieces) => {
         const timeline = new Timeline();
         const records = decode([...pieces, streamed(Logs.Listen, Buffer.from("0a040a026f6b", "hex"))]);
@@ -116,7 +160,13 @@ describe("ConsoleDecoder", () => {
     it("gives boot text, a frame and an unfinished panic at once and in order", () => {
       const [device] = boot();
       const { decoder, records } = decoderOf();
-      decoder.push(Buffer.concat([Buffer.from("ESP-ROM ✓\r\nrst:0x1\r\n"), device.log(1), Buffer.from("Guru Meditation")]));
+      decoder.push(
+        Buffer.concat([
+          Buffer.from("ESP-ROM ✓\r\nrst:0x1\r\n"),
+          device.log(1),
+          Buffer.from("Guru Meditation"),
+        ]),
+      );
       assert.deepEqual(records.map(summary), ["ESP-ROM ✓\n", "rst:0x1\n", "Count 1", "Guru Meditation"]);
     });
 
@@ -141,11 +191,20 @@ describe("ConsoleDecoder", () => {
     it("keeps all text and every frame, however they are mixed and split", () => {
       const [device] = boot();
       const frames = [0, 1, 2, 3].map((count) => device.log(count));
-      const text = fc.string({ unit: fc.constantFrom("~", "}", "a", " ", "\n", "é", "¥", "1", "\x1b"), maxLength: 12 });
+      const text = fc.string({
+        unit: fc.constantFrom("~", "}", "a", " ", "\n", "é", "¥", "1", "\x1b"),
+        maxLength: 12,
+      });
       const texts = fc.array(text, { minLength: 5, maxLength: 5 });
       const property = fc.property(texts, fc.integer({ min: 1, max: 40 }), (between, size) => {
-        const stream = Buffer.concat(between.flatMap((part, at) => [Buffer.from(part), frames[at] ?? Buffer.alloc(0)]));
-        const records = decode(Array.from({ length: stream.length / size + 1 }, (_, at) => stream.subarray(at * size, (at + 1) * size)));
+        const stream = Buffer.concat(
+          between.flatMap((part, at) => [Buffer.from(part), frames[at] ?? Buffer.alloc(0)]),
+        );
+        const records = decode(
+          Array.from({ length: stream.length / size + 1 }, (_, at) =>
+            stream.subarray(at * size, (at + 1) * size),
+          ),
+        );
         const merged = records.map((record) => record.text ?? `<${summary(record)}>`).join("");
         assert.equal(merged, between.map((part, at) => part + (at < 4 ? `<Count ${at}>` : "")).join(""));
       });
@@ -158,7 +217,13 @@ describe("ConsoleDecoder", () => {
       const token = `$${message.toString("base64")}`;
       const records = decode(bytesOf(Buffer.from(`${token}\r\n1.500000 WRN ${token}\nsee ${token} here\n`)));
       const [bare, full] = records.map(({ time, level, module, message }) => [time, level, module, message]);
-      assert.deepEqual([bare, full], [[undefined, 0, "USB", "Count 7"], [1.5e6, 3, "USB", "Count 7"]]);
+      assert.deepEqual(
+        [bare, full],
+        [
+          [undefined, 0, "USB", "Count 7"],
+          [1.5e6, 3, "USB", "Count 7"],
+        ],
+      );
       assert.match(textOf(records), /^see .*Count 7.* here\n$/);
     });
   });
@@ -170,7 +235,13 @@ describe("ConsoleDecoder", () => {
       const [after, again] = boot();
       const log = after.log(3);
       for (const rest of [[again, log], [log]])
-        assert.deepEqual(decode([...first, ...rest]).map(summary), ["build", "Count 1", "Count 2", "reboot", "Count 3"]);
+        assert.deepEqual(decode([...first, ...rest]).map(summary), [
+          "build",
+          "Count 1",
+          "Count 2",
+          "reboot",
+          "Count 3",
+        ]);
     });
 
     it("takes a time past 2^32 microseconds for no reboot", () => {
@@ -178,7 +249,10 @@ describe("ConsoleDecoder", () => {
       getTokenizedTracer().enable();
       device.clock.microseconds = 2 ** 32 - 1000;
       const records = decode([hello, device.log(1), device.log(2), device.tick(), device.run(10)]);
-      assert.deepEqual(records.slice(1).map(({ time }) => time), [2 ** 32 - 1000, 2 ** 32, 2 ** 32 + 1000]);
+      assert.deepEqual(
+        records.slice(1).map(({ time }) => time),
+        [2 ** 32 - 1000, 2 ** 32, 2 ** 32 + 1000],
+      );
     });
 
     it("puts a later boot after an earlier one on the timeline", () => {
@@ -188,7 +262,14 @@ describe("ConsoleDecoder", () => {
       });
       const timeline = new Timeline();
       const events = decode(pieces).flatMap((record) => timeline.place(record) ?? []);
-      assert.deepEqual(events.map(({ name, ts }) => [name, ts]), [["Count 5", 5000], ["reboot", 5000], ["Count 1", 6000]]);
+      assert.deepEqual(
+        events.map(({ name, ts }) => [name, ts]),
+        [
+          ["Count 5", 5000],
+          ["reboot", 5000],
+          ["Count 1", 6000],
+        ],
+      );
     });
   });
 

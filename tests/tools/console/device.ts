@@ -20,7 +20,10 @@ export function databaseOf(build = "A", modules = ["APP", "USB"]) {
   return new Database([
     entry(BUILD_DOMAIN, build),
     entry("trace", "PW_TRACE_EVENT_TYPE_INSTANT|0|APP||tick"),
-    ...modules.flatMap((module) => [entry("", textOf(module)), entry(MODULE_DOMAIN, module, moduleToken(module))]),
+    ...modules.flatMap((module) => [
+      entry("", textOf(module)),
+      entry(MODULE_DOMAIN, module, moduleToken(module)),
+    ]),
   ]);
 }
 
@@ -72,7 +75,10 @@ export function summary(record) {
 
 export function decoderOf(database = databaseOf(), options = {}) {
   const records = [];
-  return { records, decoder: new ConsoleDecoder({ database, onRecord: (record) => records.push(record), ...options }) };
+  return {
+    records,
+    decoder: new ConsoleDecoder({ database, onRecord: (record) => records.push(record), ...options }),
+  };
 }
 
 /** The records of a whole stream that arrives in these pieces. */

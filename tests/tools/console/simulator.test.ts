@@ -5,7 +5,6 @@ import { toCsv, readDatabase, Database } from "../../../tools/tokens/index.js";
 import { folderWith, redroot, startRedroot } from "../../support/command.js";
 import vectors from "../../vectors/trace.json" with { type: "json" };
 
-
 const HEAD = `import { logger } from "redroot/log"; import { getTokenizedTracer, tracer } from "redroot/trace";
 import { fromHex, toHex } from "redroot/testing"; const log = logger("APP"), trace = tracer("APP");
 `;
@@ -29,16 +28,24 @@ describe("Pigweed's trace vectors, on XS", () => {
       console.log(toHex(getTokenizedTracer().buffer.snapshot())); }`;
     const cases = ["", ": any"].flatMap((type) => vectors.map((vector) => caseOf(vector, type)));
     const { stdout, stderr, cwd } = simulate(`let ticks = 0; ${cases.join("\n")}`, "--console", "base64");
-    assert.deepEqual(stdout.trimEnd().split("\n"), [...vectors, ...vectors].map(({ hex }) => hex), stderr);
+    assert.deepEqual(
+      stdout.trimEnd().split("\n"),
+      [...vectors, ...vectors].map(({ hex }) => hex),
+      stderr,
+    );
     const traced = [...readDatabase(join(cwd, "out/tokens.csv"))].filter(({ domain }) => domain === "trace");
     const rows = (csv) => csv.split("\n").filter(Boolean).sort();
-    assert.deepEqual(rows(toCsv(new Database(traced))), rows(vectors.map(({ database }) => database).join("")));
+    assert.deepEqual(
+      rows(toCsv(new Database(traced))),
+      rows(vectors.map(({ database }) => database).join("")),
+    );
   });
 });
 
 describe("the simulator's console", () => {
   it("loses nothing of a burst that ends in a throw, and keeps it on one clock", () => {
-    const { status, stdout, cwd, events } = simulate(`for (let n = 0; n < 2000; n++) trace.scope("step", () => log.warn("Step %d", n));
+    const { status, stdout, cwd, events } =
+      simulate(`for (let n = 0; n < 2000; n++) trace.scope("step", () => log.warn("Step %d", n));
       throw new Error("boom");`);
     assert.equal(status, 1);
     const lines = stdout.trimEnd().split("\n");
@@ -51,11 +58,20 @@ describe("the simulator's console", () => {
   });
 
   it("has the last log and event when --duration ends the run", () => {
-    const { status, stdout, events } = simulate(`import Timer from "timer"; let n = 0;
-      Timer.repeat(() => { log.info("Log %d", ++n); trace.counter("n", n); console.log("Ran", n); }, 1);`, "--duration", "0.2");
+    const { status, stdout, events } = simulate(
+      `import Timer from "timer"; let n = 0;
+      Timer.repeat(() => { log.info("Log %d", ++n); trace.counter("n", n); console.log("Ran", n); }, 1);`,
+      "--duration",
+      "0.2",
+    );
     const runs = stdout.match(/Ran \d+/g).length;
     assert.deepEqual([status, stdout.match(/Log \d+/g).length], [0, runs]);
-    assert.deepEqual(events().filter(({ ph }) => ph === "C").at(-1).args, { n: runs });
+    assert.deepEqual(
+      events()
+        .filter(({ ph }) => ph === "C")
+        .at(-1).args,
+      { n: runs },
+    );
   });
 
   it("sends Base64 lines when asked", () => {
@@ -65,7 +81,8 @@ describe("the simulator's console", () => {
   });
 
   it("ends with the logs that waited on a stream that the app moved to", () => {
-    const { stdout } = simulate(`import { startConsole } from "redroot/console"; import { clock } from "redroot/host";
+    const { stdout } =
+      simulate(`import { startConsole } from "redroot/console"; import { clock } from "redroot/host";
       import { FakeStream } from "redroot/testing";
       log.info("Before"); startConsole({ stream: new FakeStream(), clock }); log.info("After");`);
     assert.match(stdout, /^.*Before.*\n.*After.*\n$/);
@@ -76,10 +93,18 @@ describe("the simulator's console", () => {
     const sim = startRedroot(["sim", "app.ts", "--out", "out", "--listen", "0"], { cwd });
     try {
       const [address] = await sim.waitFor(/tcp:127\.0\.0\.1:\d+/);
-      const client = startRedroot(["console", "-d", "out/tokens.csv", address, "--trace", "t.json", "--no-reconnect"], { cwd });
+      const client = startRedroot(
+        ["console", "-d", "out/tokens.csv", address, "--trace", "t.json", "--no-reconnect"],
+        { cwd },
+      );
       await client.waitFor(/INF APP Ready \(app.ts:3\)/);
       assert.equal(await client.stop(), 0);
-      assert.deepEqual(JSON.parse(readFileSync(join(cwd, "t.json"), "utf8")).map(({ name }) => name).sort(), ["Ready", "booted"]);
+      assert.deepEqual(
+        JSON.parse(readFileSync(join(cwd, "t.json"), "utf8"))
+          .map(({ name }) => name)
+          .sort(),
+        ["Ready", "booted"],
+      );
     } finally {
       await sim.stop();
     }

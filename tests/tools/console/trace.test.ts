@@ -14,7 +14,13 @@ const databaseIn = ({ database }) => parseDatabase(Buffer.from(database), "token
 
 function convert(bytes, database, ticksPerSecond?) {
   const warnings = [];
-  const events = [...convertTrace(Buffer.from(bytes), { database, ticksPerSecond, onWarning: (text) => warnings.push(text) })];
+  const events = [
+    ...convertTrace(Buffer.from(bytes), {
+      database,
+      ticksPerSecond,
+      onWarning: (text) => warnings.push(text),
+    }),
+  ];
   return { events, warnings };
 }
 
@@ -22,7 +28,7 @@ function convert(bytes, database, ticksPerSecond?) {
 function split(hex) {
   const file = Buffer.from(hex, "hex");
   const events = [];
-  for (let at = 0; at < file.length; ) events.push(file.subarray(at, (at += 1 + file[at])));
+  for (let at = 0; at < file.length;) events.push(file.subarray(at, (at += 1 + file[at])));
   return events;
 }
 
@@ -33,7 +39,10 @@ describe("converting a trace", () => {
   it("gives Pigweed's JSON for every vector", () => {
     assert.equal(vectors.length, 12);
     for (const vector of vectors)
-      assert.deepEqual(convert(Buffer.from(vector.hex, "hex"), databaseIn(vector), vector.ticksPerSecond), { events: vector.events, warnings: [] });
+      assert.deepEqual(convert(Buffer.from(vector.hex, "hex"), databaseIn(vector), vector.ticksPerSecond), {
+        events: vector.events,
+        warnings: [],
+      });
   });
 
   it("gives every whole event of a file that is cut anywhere, and warns", () => {
@@ -41,7 +50,11 @@ describe("converting a trace", () => {
     let total = 0;
     const ends = split(sample.hex).map((event) => (total += event.length));
     for (let size = 1; size < whole.length; size++) {
-      const { events, warnings } = convert(whole.subarray(0, size), databaseIn(sample), sample.ticksPerSecond);
+      const { events, warnings } = convert(
+        whole.subarray(0, size),
+        databaseIn(sample),
+        sample.ticksPerSecond,
+      );
       assert.deepEqual(events, sample.events.slice(0, ends.filter((end) => end <= size).length));
       assert.equal(warnings.length, ends.includes(size) ? 0 : 1);
     }
@@ -56,14 +69,23 @@ describe("converting a trace", () => {
 
   it("reads a database that has no domains", () => {
     const database = new Database([...databaseIn(sample)].map((entry) => ({ ...entry, domain: "" })));
-    assert.deepEqual(convert(Buffer.from(sample.hex, "hex"), database, sample.ticksPerSecond).events, sample.events);
+    assert.deepEqual(
+      convert(Buffer.from(sample.hex, "hex"), database, sample.ticksPerSecond).events,
+      sample.events,
+    );
   });
 
   it("reads Pigweed's log dump, whose padding and line breaks fall anywhere", () => {
-    const base64 = split(sample.hex).map((event) => event.toString("base64")).join("");
+    const base64 = split(sample.hex)
+      .map((event) => event.toString("base64"))
+      .join("");
     const lines = ["begin", ...base64.match(/.{1,37}/g).map((part) => `data: ${part}`), "end"];
-    const log = (some) => some.map((line) => `\x1b[35mINF\x1b[0m  [TRACE] ${line}\r\nINF  other ~ output\r\n`).join("");
-    assert.deepEqual(convert(log(lines), databaseIn(sample), sample.ticksPerSecond), { events: sample.events, warnings: [] });
+    const log = (some) =>
+      some.map((line) => `\x1b[35mINF\x1b[0m  [TRACE] ${line}\r\nINF  other ~ output\r\n`).join("");
+    assert.deepEqual(convert(log(lines), databaseIn(sample), sample.ticksPerSecond), {
+      events: sample.events,
+      warnings: [],
+    });
     const cut = convert(log(lines.slice(0, 3)), databaseIn(sample), sample.ticksPerSecond);
     assert.deepEqual(cut.events, sample.events.slice(0, 7));
     assert.match(cut.warnings[0], /has no end/);
@@ -79,7 +101,10 @@ describe("converting a trace", () => {
       dumpTrace(getTokenizedTracer(), (line) => (log += `${line}\n`));
     }
     const placed = (bytes) => convert(bytes, databaseOf()).events.map(({ name, ts }) => [name, ts]);
-    assert.deepEqual(placed(log), [["tick", 5000], ["tick", 11000]]);
+    assert.deepEqual(placed(log), [
+      ["tick", 5000],
+      ["tick", 11000],
+    ]);
     assert.deepEqual(placed(device.log(1)), [["Count 1", 12000]]);
   });
 
@@ -93,13 +118,17 @@ describe("converting a trace", () => {
   });
 
   it("unpacks each of Python's struct codes, and explains a format that does not fit", () => {
-    const args = (format, hex) => toChromeEvent({ type: 1, module: "", label: "", time: 0, format, data: Buffer.from(hex, "hex") }).args;
+    const args = (format, hex) =>
+      toChromeEvent({ type: 1, module: "", label: "", time: 0, format, data: Buffer.from(hex, "hex") }).args;
     const values = (layout, hex) => Object.values(args(`@pw_py_struct_fmt:${layout}`, hex));
     assert.deepEqual(values("?cx3p", "014100" + "016162"), [true, "A", "a"]);
     assert.deepEqual(values("qQ", "feffffffffffffff" + "ffffffffffffffff"), [-2, "18446744073709551615"]);
     assert.deepEqual(values("!e d f", "3e00" + "3ff8000000000000" + "7fc00000"), [1.5, 1.5, "NaN"]);
     assert.deepEqual(values("@BI", "01000000" + "02000000"), [1, 2]);
-    assert.deepEqual(args("@pw_py_map_fmt:>{a:H, __proto__:B}", "010203"), JSON.parse('{"a":258,"__proto__":3}'));
+    assert.deepEqual(
+      args("@pw_py_map_fmt:>{a:H, __proto__:B}", "010203"),
+      JSON.parse('{"a":258,"__proto__":3}'),
+    );
     assert.deepEqual(args("@pw_py_struct_fmt:H", "01"), {
       error: "Mismatched struct/data format @pw_py_struct_fmt:H expected data len 2 data 01 data len 1",
     });
@@ -109,7 +138,10 @@ describe("converting a trace", () => {
   });
 
   it("is what redroot trace does", () => {
-    const cwd = folderWith({ "tokens.csv": sample.database, "trace.bin": Buffer.from(sample.hex + "09", "hex") });
+    const cwd = folderWith({
+      "tokens.csv": sample.database,
+      "trace.bin": Buffer.from(sample.hex + "09", "hex"),
+    });
     const run = (...args) => redroot(["trace", "-d", "tokens.csv", ...args], { cwd });
     const { status, stderr } = run("trace.bin", "-o", "out.json", "--ticks-per-second", "32768");
     assert.equal(status, 0);
