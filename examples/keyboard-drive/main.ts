@@ -1,8 +1,9 @@
 // A serial port, a keyboard and a drive in one USB device. Open the port to read the logs, and turn on Scroll
 // Lock to have it type.
+import { type Console, startConsole } from "redroot/console";
 import { clock } from "redroot/host";
 import { openUsbController } from "redroot/host/usb";
-import { base64Backend, configureLog, logger } from "redroot/log";
+import { logger } from "redroot/log";
 import { isOk, statusName, statusOf } from "redroot/status";
 import { UsbDevice } from "redroot/usb";
 import { CdcAcm } from "redroot/usb/classes/cdc-acm";
@@ -11,13 +12,14 @@ import { MassStorage, RamDisk } from "redroot/usb/classes/mass-storage";
 
 const log = logger("APP");
 
-let isPortOpen = false;
+/** Set while the console is on the serial port. */
+let usbConsole: Console | undefined;
 const serial = new CdcAcm({
   name: "Console",
   onLineState({ dtr }) {
-    if (dtr === isPortOpen) return;
-    isPortOpen = dtr;
-    configureLog({ clock, backend: base64Backend(serial) });
+    if (dtr === (usbConsole !== undefined)) return;
+    usbConsole?.moveBack();
+    usbConsole = dtr ? startConsole({ stream: serial, clock, sendLogs: true }) : undefined;
     log.info("The serial port is %s", dtr ? "open" : "closed");
   },
 });

@@ -1,4 +1,5 @@
 import { PORT_NAME } from "../../../modules/usb/testing/remote.js";
+import { parseAddress } from "../../console/source.js";
 import { UsbHost } from "../../usb/host.js";
 import { pcapHeader, pcapRecord } from "../../usb/pcap.js";
 import { RemoteBus } from "../../usb/remote-bus.js";
@@ -11,10 +12,6 @@ const CAPTURE = "usb.pcap";
 
 function say(message: string): void {
   console.error(`redroot: ${message}`);
-}
-
-function parseAddress(text: string): { host: string; port: number } {
-  return { host: "127.0.0.1", port: Number(text) };
 }
 
 async function offer(session: Session, usbHost: UsbHost, address: string): Promise<void> {
