@@ -1,10 +1,11 @@
 // `redroot build`: an app as tokenized JavaScript, with its database and a manifest for Moddable's tools.
 import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
-import { PACKAGE_ROOT, libraryName, portablePath } from "../package.js";
+import { join } from "node:path";
+import { PACKAGE_ROOT, libraryName } from "../package.js";
 import { Database, writeDatabase } from "../tokens/index.js";
 import { UserError } from "../user-error.js";
 import { type CompileOptions, type Compiled, type CompiledModule, compile } from "./compile.js";
+import { BASE_MANIFEST, manifestOf, manifestPath } from "./manifests.js";
 import { writeModules } from "./output.js";
 
 export interface BuildOptions extends Pick<CompileOptions, "entries" | "root" | "config" | "typeCheck"> {
@@ -21,20 +22,6 @@ export interface Manifest {
 /** What a host runs at boot has logs too, so its tokens belong in the database. */
 function hostEntries(host: string): string[] {
   return ["index.ts", "setup.ts"].map((name) => join(PACKAGE_ROOT, "hosts", host, name)).filter(existsSync);
-}
-
-/** The manifest that provides one of Redroot's files. A host's is the one that chooses by platform. */
-function manifestOf(source: string): string {
-  const [, area, , part] = libraryName(source)!.split("/");
-  if (area === "hosts")
-    return join(
-      PACKAGE_ROOT,
-      "hosts",
-      ["usb", "bluetooth"].includes(part) ? `manifest_${part}.json` : "manifest.json",
-    );
-  let folder = dirname(source);
-  while (!existsSync(join(folder, "manifest.json"))) folder = dirname(folder);
-  return join(folder, "manifest.json");
 }
 
 function moduleMap(modules: readonly CompiledModule[]): Record<string, string> {
@@ -70,10 +57,7 @@ function forFirmware(options: BuildOptions): [Compiled, Manifest] {
     join(PACKAGE_ROOT, "manifest.json"),
     ...library.map(({ source }) => manifestOf(source)),
   ]);
-  const include = [
-    "$(MODDABLE)/examples/manifest_base.json",
-    ...[...manifests].map((path) => `./${portablePath(options.outDir, path)}`),
-  ];
+  const include = [BASE_MANIFEST, ...[...manifests].map((path) => manifestPath(options.outDir, path))];
   return [
     { modules, tokens: builds.flatMap((build) => build.tokens) },
     { include, modules: moduleMap(modules) },

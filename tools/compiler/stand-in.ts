@@ -1,11 +1,16 @@
-// `tsc -p FILE`, as mcconfig runs it for each TypeScript file of an app.
+// `tsc -p FILE`, with tokenization. mcconfig runs this for every file of a build, so TypeScript and the rest
+// are loaded only when there is something to compile.
 import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { basename, dirname, join, relative, resolve } from "node:path";
+import { basename, join, relative } from "node:path";
+import { fileURLToPath } from "node:url";
 import { PACKAGE_ROOT, libraryName } from "../package.js";
-import { loadConfig } from "./config.js";
+import type { TokenEntry } from "../tokens/index.js";
+import { findConfig, loadConfig } from "./config.js";
 import { needsRewriting } from "./library.js";
+import { type MakeJob, askAgainNextBuild, readMakeJob, withoutExtension } from "./make-job.js";
 import { withoutMapComment, writeOutput } from "./output.js";
 import { CompileError } from "./problem.js";
+import { TokenTable } from "./token-table.js";
 
 export interface StandInOptions {
   /** The tsconfig.json. */
@@ -14,27 +19,28 @@ export interface StandInOptions {
   readonly root: string;
   /** Where to write the token database. */
   readonly tokens: string;
+  /** The database of code that is compiled already, to include in that one. */
+  readonly merge?: string;
+  /** A mod may import modules that its build lacks, from its host. */
+  readonly mod?: boolean;
+}
+
+/** Leaves an output that is right alone, so that make has nothing to link again. */
+function update(output: string, compiled: { source: string; code: string; map?: string }): void {
+  if (!existsSync(output) || withoutMapComment(readFileSync(output, "utf8")) !== compiled.code)
+    writeOutput(output, compiled);
 }
 
 /**
  * Most of Redroot's files have nothing to rewrite, and are already compiled in dist/. Copying one takes a
  * twentieth of the time that starting TypeScript does. Returns whether that was all there was to do.
  */
-function copyPrecompiled(project: string): boolean {
-  let parsed;
-  try {
-    parsed = JSON.parse(readFileSync(project, "utf8"));
-  } catch {
-    return false;
-  }
-  const { files, compilerOptions: { outDir, rootDir } = {} } = parsed;
-  if (files?.length !== 1 || !outDir || !rootDir || !existsSync(files[0])) return false;
-  const source = realpathSync(files[0]);
+function copyPrecompiled(job: MakeJob): boolean {
+  const source = realpathSync(job.source);
   const text = readFileSync(source, "utf8");
   if (!libraryName(source) || needsRewriting(source, text)) return false;
-  const output = join(outDir, relative(rootDir, files[0])).replace(/ts$/, "js");
   if (basename(source) === "alias.ts") {
-    writeOutput(output, { source, code: text });
+    update(job.output, { source, code: text });
     return true;
   }
   const built = join(PACKAGE_ROOT, "dist", relative(PACKAGE_ROOT, source)).replace(/ts$/, "js");
@@ -42,59 +48,54 @@ function copyPrecompiled(project: string): boolean {
   const isCheckout = existsSync(join(PACKAGE_ROOT, "tools"));
   if (!existsSync(built) || (isCheckout && statSync(built).mtimeMs < statSync(source).mtimeMs)) return false;
   const code = withoutMapComment(readFileSync(built, "utf8"));
-  writeOutput(output, { source, code, map: readFileSync(`${built}.map`, "utf8") });
+  update(job.output, { source, code, map: readFileSync(`${built}.map`, "utf8") });
   return true;
 }
 
-export async function standInForTsc(options: StandInOptions): Promise<void> {
-  if (copyPrecompiled(options.project)) return;
-  const { default: ts } = await import("typescript");
-  const [{ emitFile }, { problemOf }, { Fragments }] = await Promise.all([
-    import("./emit.js"),
-    import("./program.js"),
-    import("./fragments.js"),
-  ]);
+async function databaseWriter({ tokens, merge }: StandInOptions): Promise<(entries: TokenEntry[]) => void> {
+  const { Database, readDatabase, writeDatabase } = await import("../tokens/index.js");
+  const merged = merge ? readDatabase(merge).entries() : [];
+  return (entries) => writeDatabase(tokens, new Database([...merged, ...entries]));
+}
 
-  const project = ts.getParsedCommandLineOfConfigFile(resolve(options.project), undefined, {
-    ...ts.sys,
-    onUnRecoverableConfigFileDiagnostic(diagnostic) {
-      throw new CompileError([problemOf(diagnostic)]);
-    },
-  })!;
-  if (project.errors.length) throw new CompileError(project.errors.map(problemOf));
-  const program = ts.createProgram(project.fileNames, project.options);
+async function runJob(job: MakeJob, options: StandInOptions): Promise<void> {
+  askAgainNextBuild(job);
+  // One job answers for the database, so that a build with nothing to rewrite has one too.
+  const isKeeper = job.modules.get("redroot/log") === withoutExtension(job.source);
+  if (isKeeper) console.error(`# tokens in ${options.tokens}`);
+  const isCopied = copyPrecompiled(job);
+  if (isCopied && !isKeeper) return;
+
+  const { Fragments, stampOf } = await import("./fragments.js");
   const root = realpathSync(options.root);
   const config = await loadConfig(root);
-
-  // mcconfig lists every module of the build under `paths`.
-  const listed = new Set(Object.values(project.options.paths ?? {}).flat());
-  const isPerFile = project.fileNames.length === 1 && listed.has(project.fileNames[0].replace(/\.ts$/, ""));
-  const isCurrent = (source: string): boolean =>
-    isPerFile ? listed.has(source.replace(/\.ts$/, "")) : project.fileNames.includes(source);
-  const fragments = new Fragments(join(dirname(options.tokens), ".tokens"), isCurrent);
-
-  const sources = project.fileNames.filter((name) => !name.endsWith(".d.ts"));
-  const results = sources.map((source) => ({
-    source,
-    ...emitFile(program, program.getSourceFile(source)!, { root, config, typeCheck: true }),
-  }));
-  const problems = [
-    ...program.getOptionsDiagnostics().map(problemOf),
-    ...results.flatMap((it) => it.problems),
-  ];
-  if (problems.length) throw new CompileError(problems);
-  if (project.options.noEmit) return;
-
-  try {
-    for (const { source, tokens } of results) fragments.put(source, tokens);
-    fragments.writeDatabase(options.tokens);
-  } catch (error) {
-    // Or the file at fault would go on failing others that are compiled before it is mended.
-    for (const source of sources) fragments.remove(source);
-    throw error;
+  const stamps = [fileURLToPath(import.meta.url), findConfig(root) ?? []].flat().map(stampOf);
+  const fragments = new Fragments(job, JSON.stringify([job.baseText.trim(), root, config, stamps]));
+  if (isCopied) fragments.remove();
+  else if (!existsSync(job.output) || !fragments.isUpToDate()) {
+    const { compileProject } = await import("./project.js");
+    const modules = options.mod ? undefined : job.modules;
+    const { files, inputs } = compileProject(options.project, { root, config, modules });
+    // The fragment vouches for the output, so it comes second.
+    update(job.output, files[0]);
+    fragments.put(inputs, files[0].tokens);
   }
-  // The output comes last, so that make runs this again if anything above failed.
-  for (const result of results) writeOutput(ts.getOutputFileNames(project, result.source, false)[0], result);
-  if (results.some(({ source, tokens }) => tokens.length && !libraryName(source)))
-    console.error(`# tokens in ${options.tokens}`);
+  fragments.gather(await databaseWriter(options));
+}
+
+async function runProject(options: StandInOptions): Promise<void> {
+  const { compileProject } = await import("./project.js");
+  const root = realpathSync(options.root);
+  const { files } = compileProject(options.project, { root, config: await loadConfig(root) });
+  if (!files.length) return;
+  const table = new TokenTable();
+  for (const file of files) file.tokens.forEach((token) => table.add(token));
+  if (table.problems.length) throw new CompileError(table.problems);
+  (await databaseWriter(options))(table.entries());
+  for (const file of files) writeOutput(file.output, file);
+}
+
+export function standInForTsc(options: StandInOptions): Promise<void> {
+  const job = readMakeJob(options.project);
+  return job ? runJob(job, options) : runProject(options);
 }

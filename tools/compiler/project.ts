@@ -1,0 +1,78 @@
+// Compiles the files that a tsconfig names, with its options.
+import { posix, resolve } from "node:path";
+import ts from "typescript";
+import { libraryName } from "../package.js";
+import { placeIn } from "./context.js";
+import { type EmitOptions, type Emitted, emitFile } from "./emit.js";
+import { type Inputs, stampOf } from "./fragments.js";
+import { librarySource } from "./library.js";
+import { type MakeJob, withoutExtension } from "./make-job.js";
+import { manifestOf, manifestPath } from "./manifests.js";
+import { CompileError, type Problem } from "./problem.js";
+import { problemOf } from "./program.js";
+
+export interface ProjectOptions extends Pick<EmitOptions, "root" | "config"> {
+  /** If given, all the modules that there will be at run time. */
+  readonly modules?: MakeJob["modules"];
+}
+
+export interface CompiledProject {
+  /** Empty if the tsconfig says `noEmit`. */
+  readonly files: readonly (Emitted & { source: string; output: string })[];
+  readonly inputs: Inputs;
+}
+
+/** TypeScript finds files that the manifest leaves out. XS would miss them only at boot, and in silence. */
+function missingModules(file: ts.SourceFile, code: string, { root, modules }: ProjectOptions): Problem[] {
+  const importer = [...(modules ?? [])].find(([, path]) => path === withoutExtension(file.fileName))?.[0];
+  if (!modules || !importer || libraryName(file.fileName)) return [];
+  const kept = new Set(ts.preProcessFile(code).importedFiles.map(({ fileName }) => fileName));
+  return ts.preProcessFile(file.text).importedFiles.flatMap(({ fileName: specifier, pos }) => {
+    const isRelative = specifier.startsWith(".") && !specifier.endsWith(".json");
+    const name = isRelative
+      ? posix.join(posix.dirname(importer), specifier).replace(/\.m?js$/, "")
+      : specifier;
+    const ours = librarySource(specifier, "desktop");
+    if (!kept.has(specifier) || modules.has(name) || !(ours || isRelative)) return [];
+    const remedy = ours
+      ? `add "${manifestPath(root, manifestOf(ours))}" to the manifest's "include"`
+      : `the manifest's "modules" must name it "${name}"`;
+    return { ...placeIn(file, pos), message: `"${specifier}" is not in this build; ${remedy}` };
+  });
+}
+
+/** Throws a CompileError that lists every problem. */
+export function compileProject(tsconfig: string, options: ProjectOptions): CompiledProject {
+  const project = ts.getParsedCommandLineOfConfigFile(resolve(tsconfig), undefined, {
+    ...ts.sys,
+    onUnRecoverableConfigFileDiagnostic(diagnostic) {
+      throw new CompileError([problemOf(diagnostic)]);
+    },
+  })!;
+  if (project.errors.length) throw new CompileError(project.errors.map(problemOf));
+
+  const inputs: Inputs = {};
+  const host = ts.createCompilerHost(project.options);
+  const { getSourceFile } = host;
+  host.getSourceFile = (path, ...rest) => {
+    if (!path.startsWith(host.getDefaultLibLocation!())) inputs[path] = stampOf(path);
+    return getSourceFile(path, ...rest);
+  };
+  const program = ts.createProgram(project.fileNames, project.options, host);
+
+  const problems = program.getOptionsDiagnostics().map(problemOf);
+  const files = project.fileNames.flatMap((source) => {
+    const file = program.getSourceFile(source);
+    if (!file || file.isDeclarationFile) return [];
+    const emitted = emitFile(program, file, { ...options, typeCheck: true });
+    const missing = missingModules(file, emitted.code, options);
+    problems.push(
+      ...missing,
+      ...emitted.problems.filter(({ line }) => !missing.some((it) => it.line === line)),
+    );
+    if (project.options.noEmit) return [];
+    return { ...emitted, source, output: ts.getOutputFileNames(project, source, false)[0] };
+  });
+  if (problems.length) throw new CompileError(problems);
+  return { files, inputs };
+}
