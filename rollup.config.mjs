@@ -1,6 +1,7 @@
 import { chmodSync, readdirSync, rmSync } from "node:fs";
 import { isAbsolute, resolve } from "node:path";
 import typescript from "@rollup/plugin-typescript";
+import viewer from "./rollup.viewer.mjs";
 
 const COMMAND = "dist/tools/cli/main.js";
 
@@ -13,7 +14,7 @@ function sources(folder) {
 
 const input = ["modules", "hosts", "tools"].flatMap(sources);
 
-export default {
+const command = {
   input,
   external: (id) => !id.startsWith(".") && !isAbsolute(id) && !input.includes(id) && id !== "typescript",
   treeshake: false,
@@ -36,3 +37,6 @@ export default {
     { name: "executable", writeBundle: () => chmodSync(COMMAND, 0o755) },
   ],
 };
+
+// In this order, because the first empties dist/.
+export default [command, viewer];

@@ -1,0 +1,99 @@
+// A board over Web Serial, with the client that `redroot console` uses.
+import { statusName } from "../../../../modules/status/status.js";
+import { ConsoleClient } from "../../../console/client.js";
+import type { Database } from "../../../tokens/database.js";
+import { LIVE_LIMIT } from "../../backlog.js";
+import { ConsoleEvents } from "../../events.js";
+import { toLevels } from "../../level-list.js";
+import type { App } from "../app.js";
+import { Store } from "../model/store.js";
+
+/** As much of Web Serial as is used. TypeScript's DOM library does not have it. */
+interface SerialPort {
+  /** After a fault such as a framing error this is a new stream, and after a lasting one it is null. */
+  readonly readable: ReadableStream<Uint8Array> | null;
+  readonly writable: WritableStream<Uint8Array>;
+  open(options: { baudRate: number; bufferSize: number }): Promise<void>;
+  close(): Promise<void>;
+}
+
+const { serial } = navigator as { serial?: { requestPort(): Promise<SerialPort> } };
+
+export const HAS_SERIAL = serial !== undefined;
+/** The default, 255 bytes, would overrun while a frame is drawn. */
+const BUFFER_SIZE = 2 ** 20;
+/** A device that has stopped reading gets no more requests than this. */
+const MAX_UNSENT_WRITES = 64;
+
+export class SerialLink {
+  readonly #app: App;
+  #client: ConsoleClient | undefined;
+  #reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
+  #isClosing = false;
+
+  constructor(app: App) {
+    this.#app = app;
+  }
+
+  get isOpen(): boolean {
+    return this.#client !== undefined;
+  }
+
+  /** Decodes what follows with another database. */
+  setDatabase(database: Database): void {
+    this.#client?.decoder.setDatabase(database);
+  }
+
+  /** Asks the user for a port, and follows it until it is closed or unplugged. */
+  async follow(database: Database, baudRate: number): Promise<void> {
+    const port = await serial!.requestPort().catch((error: Error) => {
+      // The user chose none.
+      if (error.name !== "NotFoundError") throw error;
+    });
+    if (!port) return;
+    await port.open({ baudRate, bufferSize: BUFFER_SIZE });
+    const app = this.#app;
+    const events = new ConsoleEvents((event) => app.add(event));
+    const client = new ConsoleClient({ database, trace: true, onRecord: (record) => events.add(record) });
+    const writer = port.writable.getWriter();
+    app.open("Serial port", new Store(LIVE_LIMIT), "live");
+    app.device = {
+      levels: [],
+      setLevels: async (list) => statusName(await client.setLevels(toLevels(list))),
+    };
+    this.#client = client;
+    this.#isClosing = false;
+    // A write that fails also ends the reading, which is where it is noticed.
+    client.connect((bytes) => {
+      if ((writer.desiredSize ?? 0) > -MAX_UNSENT_WRITES) writer.write(bytes).catch(() => {});
+    });
+    while (port.readable && !this.#isClosing && !(await this.#read(port.readable, client)));
+    client.disconnect();
+    events.flush();
+    this.#client = undefined;
+    app.endLink(this.#isClosing ? "ended" : "lost");
+    await writer.abort().catch(() => {});
+    writer.releaseLock();
+    await port.close();
+  }
+
+  async close(): Promise<void> {
+    await this.#client?.finish();
+    this.#isClosing = true;
+    await this.#reader?.cancel();
+  }
+
+  /** Says whether the stream ended, as against failing. */
+  async #read(stream: ReadableStream<Uint8Array>, client: ConsoleClient): Promise<boolean> {
+    const reader = (this.#reader = stream.getReader());
+    for (;;) {
+      const result = await reader.read().catch(() => undefined);
+      if (result?.value) client.push(result.value);
+      else {
+        reader.releaseLock();
+        this.#reader = undefined;
+        return result !== undefined;
+      }
+    }
+  }
+}
