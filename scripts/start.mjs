@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { COMMAND, ROOT, run } from "./ready.mjs";
 
 const OUT = "build/tour";
+const PAGE = `${OUT}/tour.html`;
 const SIMULATE = ["sim", "examples/sensor/main.ts", "--central", "--duration", "3.5", "--out", OUT];
 
 /** What the logs took on the wire, frames and all, and what the same facts would as lines of text. */
@@ -34,6 +35,7 @@ async function measureLogs() {
 
 console.error(`$ redroot ${SIMULATE.join(" ")}`);
 if (!run(process.execPath, [COMMAND, ...SIMULATE])) process.exit(1);
+if (!run(process.execPath, [COMMAND, "view", OUT, "-o", PAGE])) process.exit(1);
 
 const { logs, wire, text } = await measureLogs();
 console.log(`
@@ -42,4 +44,6 @@ ${logs} logs took ${wire} bytes on the wire, in pw_rpc frames; as text, with fil
 Saved in ${OUT}:
   trace.json   the timeline, for https://ui.perfetto.dev
   hci.btsnoop  the Bluetooth traffic, for Wireshark
-  console.bin  the device's raw output, which tokens.csv decodes`);
+  console.bin  the device's raw output, which tokens.csv decodes
+
+To see it all on one timeline, open ${PAGE} in a browser.`);

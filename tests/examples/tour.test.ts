@@ -25,5 +25,7 @@ describe("npm start", function () {
     assert.ok(wire > 0 && wire < text);
     assert.match(readFileSync(join(out, "trace.json"), "utf8"), /"name": ?"sample"/);
     assert.ok(new BtsnoopReader().push(readFileSync(join(out, "hci.btsnoop"))).length > 50);
+    assert.match(stdout, /open build\/tour\/tour\.html in a browser\.\n$/);
+    assert.match(readFileSync(join(out, "tour.html"), "utf8"), /"hci\.btsnoop":"H4sI/);
   });
 });

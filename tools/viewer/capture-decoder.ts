@@ -11,8 +11,10 @@ import { hexBytes } from "./wording.js";
 /** Twenty years, in microseconds. No device has been up for so long, so a later time is a date. */
 const MAX_UPTIME = 20 * 365 * 86_400e6;
 
+export const HCI_SENT = "to controller";
+
 function hciEvent({ time, isFromController, packet }: BtsnoopRecord): ChromeEvent {
-  const tid = isFromController ? "from controller" : "to controller";
+  const tid = isFromController ? "from controller" : HCI_SENT;
   const args = { bytes: hexBytes(packet) };
   return { pid: "HCI", tid, name: summarizeHci(packet), ts: time, ph: "I", s: "t", cat: "hci", args };
 }

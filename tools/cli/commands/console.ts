@@ -10,8 +10,10 @@ import { findSource } from "../../console/source.js";
 import { TraceFile } from "../../console/trace-file.js";
 import { Timeline } from "../../decode/timeline.js";
 import { readDatabase } from "../../tokens/index.js";
+import { ConsoleEvents } from "../../viewer/events.js";
+import { LiveView, type ViewFlags, addViewOptions } from "../../viewer/live.js";
 
-interface ConsoleFlags {
+interface ConsoleFlags extends ViewFlags {
   readonly database: string[];
   readonly level?: Levels;
   readonly module?: string[];
@@ -52,13 +54,20 @@ async function runConsole(name: string, flags: ConsoleFlags): Promise<void> {
       trace: flags.trace === undefined ? undefined : new TraceFile(flags.trace),
     });
 
-  const client = new ConsoleClient({
+  const setLevels = source.isLive ? (levels: Levels) => client.setLevels(levels) : undefined;
+  const view = flags.view
+    ? await LiveView.start({ title: name, port: flags.viewPort, levels: flags.setLevel, setLevels })
+    : undefined;
+  const viewed = view && new ConsoleEvents((event) => view.add(event));
+
+  const client: ConsoleClient = new ConsoleClient({
     database,
     ticksPerSecond: flags.ticksPerSecond,
     levels: flags.setLevel,
-    trace: flags.trace !== undefined,
+    trace: flags.trace !== undefined || flags.view,
     onRecord(record) {
       printer.print(record);
+      viewed?.add(record);
       if (record.kind === "build" && source.isLive) printer.note(`the device runs build ${record.id}`);
       openOutputs().trace?.add(timeline.place(record));
     },
@@ -86,9 +95,14 @@ async function runConsole(name: string, flags: ConsoleFlags): Promise<void> {
       },
     });
     openOutputs();
+  } catch (error) {
+    view?.stop();
+    throw error;
   } finally {
     stopWatching();
     printer.close();
+    viewed?.flush();
+    view?.end();
     if (outputs?.capture !== undefined) closeSync(outputs.capture);
     outputs?.trace?.close();
   }
@@ -98,7 +112,7 @@ async function runConsole(name: string, flags: ConsoleFlags): Promise<void> {
 export function register(program: Command): void {
   const levels = (text: string, earlier?: Levels): Levels => parseLevels(text, earlier);
   const names = (text: string, earlier: string[] = []): string[] => [...earlier, ...text.split(",")];
-  program
+  const command = program
     .command("console")
     .description("Show a device's logs as they come, or replay a capture.")
     .argument("<source>", "a serial port, tcp:HOST:PORT, a file, or - for standard input")
@@ -115,4 +129,5 @@ export function register(program: Command): void {
     .option("--wait", "wait for a port that is not there yet")
     .option("--no-reconnect", "stop when the port goes away")
     .action(runConsole);
+  addViewOptions(command);
 }

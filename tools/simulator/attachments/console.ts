@@ -14,6 +14,13 @@ import type { Attachment, Session } from "../session.js";
 /** A client that reads nothing misses what comes after this much, as it would on a UART. */
 const MAX_UNSENT = 2 ** 20;
 
+const clients = new WeakMap<Session, ConsoleClient>();
+
+/** With `--view`, the client that can ask things of the app; undefined if the console is not ours to write to. */
+export function consoleOf(session: Session): ConsoleClient | undefined {
+  return clients.get(session);
+}
+
 /** Offers the console to one outside client at a time: a new one takes the place of the last. */
 async function listen(session: Session, address: string): Promise<(device: Duplex) => void> {
   let client: Socket | undefined;
@@ -73,9 +80,11 @@ export const attachment: Attachment = {
         trace?.add(timeline.place(record));
       },
     });
+    if (session.options.view && !address && protocol !== "base64") clients.set(session, client);
     session.record("console.bin", new Uint8Array(0));
     session.offerPort("console", (stream) => {
       share?.(stream);
+      consoleOf(session)?.connect((bytes) => stream.writableLength < MAX_UNSENT && stream.write(bytes));
       stream.on("data", (bytes) => {
         session.record("console.bin", bytes);
         try {

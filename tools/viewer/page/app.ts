@@ -41,7 +41,7 @@ export class App {
   #waiting = new Backlog(LIVE_LIMIT);
   #isPaused = false;
   #refresh: ReturnType<typeof setTimeout> | undefined;
-  #frame = 0;
+  #isDrawDue = false;
 
   get isPaused(): boolean {
     return this.#isPaused;
@@ -110,8 +110,10 @@ export class App {
 
   /** Draws every view, once, before the next frame. */
   redraw(): void {
-    this.#frame ||= requestAnimationFrame(() => {
-      this.#frame = 0;
+    if (this.#isDrawDue) return;
+    this.#isDrawDue = true;
+    requestAnimationFrame(() => {
+      this.#isDrawDue = false;
       this.viewport.setBounds(this.store.start, this.store.end);
       if (this.isFollowing) this.viewport.follow(this.store.end);
       for (const view of this.views) view.draw();

@@ -1,8 +1,8 @@
 // A capture that is in the page, or that the user drops on it.
-import { FILE_HEADER_SIZE } from "../../../usb/pcap.js";
 import { BtsnoopReader } from "../../../../modules/bluetooth/hci/btsnoop.js";
 import { Database } from "../../../tokens/database.js";
 import { formatOf, parseDatabase } from "../../../tokens/parse.js";
+import { FILE_HEADER_SIZE } from "../../../usb/pcap.js";
 import { CaptureDecoder } from "../../capture-decoder.js";
 import { CaptureFile, MAX_CAPTURE_SIZE, type PageData } from "../../protocol.js";
 import { UsbTransferReader } from "../../usb-transfers.js";

@@ -1,4 +1,5 @@
 import { escapeControls } from "../../../decode/escape.js";
+import { HCI_SENT } from "../../capture-decoder.js";
 import { element } from "../dom.js";
 import { badge, seconds, summary, toneOf } from "../format.js";
 import type { Item } from "../model/item.js";
@@ -19,19 +20,22 @@ function cell(className: string, text: string, search?: RegExp): HTMLElement {
   return made;
 }
 
+/** A packet has no module, so the column says which way it went. */
+function origin({ kind, event: { pid, tid = "" } }: Item): string {
+  if (kind === "hci") return tid === HCI_SENT ? "→ sent" : "← received";
+  return kind === "usb" ? tid : kind === "notice" ? "" : escapeControls(pid);
+}
+
 export function makeRow(item: Item, search: RegExp | undefined): HTMLElement {
-  const { kind, event, place } = item;
-  const isPacket = kind === "hci" || kind === "usb";
-  const source = cell("source", escapeControls(isPacket ? event.tid! : place.replace(/.*[/\\]/, "")), search);
-  source.title = escapeControls(place);
+  const place = escapeControls(item.place);
   const row = element(
     "div",
-    `row ${kind} tone-${toneOf(item)}`,
+    `row ${item.kind} tone-${toneOf(item)}`,
     cell("time", item.category === "text" ? "" : seconds(item.time)),
     cell("badge", badge(item)),
-    cell("module", kind === "notice" || isPacket ? "" : escapeControls(event.pid), search),
+    cell("module", origin(item), search),
     cell("text", summary(item).slice(0, MAX_LENGTH), search),
-    source,
+    Object.assign(cell("source", place.slice(place.lastIndexOf("/") + 1), search), { title: place }),
   );
   row.role = "row";
   row.id = `row-${item.serial}`;

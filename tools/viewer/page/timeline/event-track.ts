@@ -1,4 +1,5 @@
 // A lane of spans and instants. It draws about one item for each pixel, however many there are.
+import { escapeControls } from "../../../decode/escape.js";
 import { element } from "../dom.js";
 import { summary, toneOf } from "../format.js";
 import type { Item } from "../model/item.js";
@@ -36,8 +37,9 @@ function* sample(list: TimeList, { viewport, width }: Scene): Generator<Item> {
   while (items[at]?.time <= viewport.end) {
     yield items[at];
     const next = Math.max(list.indexAt(items[at].time + viewport.span / width), at + 1);
-    // The last one in a pixel may be a long span.
-    if (next - 1 > at && items[next - 1].isSpan) yield items[next - 1];
+    // The last one in a pixel may be a long span, or have room for its label.
+    const isBeforeGap = !(items[next]?.time < items[at].time + (MIN_WIDTH * viewport.span) / width);
+    if (next - 1 > at && isBeforeGap) yield items[next - 1];
     at = next;
   }
 }
@@ -105,6 +107,12 @@ export class EventTrack implements Track {
     const context = this.#context;
     const top = PADDING + row * ROW_HEIGHT;
     context.fillStyle = colour(toneOf(item));
+    if (item.event.ph === "n") {
+      // A flow's step lies on its bar, where a tick would look like the start of another.
+      context.beginPath();
+      context.arc(left + 1, top + BAR_HEIGHT / 2, MIN_WIDTH, 0, 2 * Math.PI);
+      return context.fill();
+    }
     context.fillRect(left, top, item.isSpan ? MIN_WIDTH : MIN_WIDTH - 1, BAR_HEIGHT);
     if (!item.isSpan) return;
     context.globalAlpha = item.end === Infinity || item.isCutShort ? 0.14 : 0.3;
@@ -120,15 +128,17 @@ export class EventTrack implements Track {
     const room = (isInside ? Math.min(right, next) : next) - from - LABEL_GAP;
     if (room < MIN_LABEL_WIDTH - 4 * LABEL_GAP) return;
     const context = this.#context;
+    const widthOf = (text: string): number => context.measureText(text).width;
     let text = summary(item).slice(0, MAX_LABEL_LENGTH);
-    let { width } = context.measureText(text);
-    while (width > room && text.length > 2) {
-      text = `${text.slice(0, Math.min(Math.floor((text.length * room) / width), text.length - 2)).trimEnd()}…`;
-      ({ width } = context.measureText(text));
+    if (item.isSpan && widthOf(text) > room)
+      text = escapeControls(item.event.name).slice(0, MAX_LABEL_LENGTH);
+    while (widthOf(text) > room && text.length > 2) {
+      const length = Math.min(Math.floor((text.length * room) / widthOf(text)), text.length - 2);
+      text = `${text.slice(0, length).trimEnd()}…`;
     }
     context.fillStyle = colour(isInside || (before?.right ?? 0) > from ? "text" : "muted");
     context.fillText(text, from, PADDING + row * ROW_HEIGHT + BAR_HEIGHT / 2 + 0.5);
-    if (!isInside) shape.labelRight = from + width;
+    if (!isInside) shape.labelRight = from + widthOf(text);
   }
 
   #outline({ row, left, right }: Shape): void {

@@ -1,7 +1,9 @@
 import { element } from "../dom.js";
 import { type Scene, xOf } from "./track.js";
 
+// In pixels.
 const MIN_GAP = 100;
+const DIGIT_WIDTH = 7;
 
 /** Marks at round times, in seconds, with as many decimals as tell them apart. */
 export function ruler(scene: Scene): HTMLElement[] {
@@ -14,8 +16,9 @@ export function ruler(scene: Scene): HTMLElement[] {
   const length = Math.min(Math.floor(end / step) - first + 1, scene.width / MIN_GAP + 1);
   return Array.from({ length }, (_, index) => {
     const time = (first + index) * step;
-    const mark = element("span", "", `${(time / 1e6).toFixed(decimals)} s`);
-    mark.style.left = `${Math.round(xOf(time, scene))}px`;
+    const [left, text] = [Math.round(xOf(time, scene)), `${(time / 1e6).toFixed(decimals)} s`];
+    const mark = element("span", "", left + text.length * DIGIT_WIDTH < scene.width ? text : "");
+    mark.style.left = `${left}px`;
     return mark;
   });
 }
