@@ -1,5 +1,6 @@
 // Calls into the application. A peer chooses when they happen and with what, so nothing may escape them.
 import { logger } from "../../log/index.js";
+import { freezeGenerators } from "../security/preload.js";
 import { AttError, type Steps } from "./att.js";
 
 const log = logger("GATT");
@@ -34,3 +35,5 @@ export function* ask(question: () => unknown): Steps<unknown> {
     return AttError.UNLIKELY_ERROR;
   }
 }
+
+freezeGenerators(ask);

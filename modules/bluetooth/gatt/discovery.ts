@@ -1,6 +1,7 @@
 // The requests that search a range of handles. Core Vol 3, Part F, 3.4.3 and 3.4.4.
 import { readUint16 } from "../../bytes/integers.js";
 import { isSameBytes } from "../security/octets.js";
+import { freezeGenerators } from "../security/preload.js";
 import { AttError, ResponseWriter, type Steps, errorResponse } from "./att.js";
 import type { Bearer } from "./bearer.js";
 import { keepForLongRead, readAttribute } from "./reads.js";
@@ -137,3 +138,5 @@ export function readByGroupType(bearer: Bearer, request: Uint8Array): Uint8Array
   }
   return finish(request, range, response);
 }
+
+freezeGenerators(findByTypeValue, readByType);

@@ -1,5 +1,6 @@
 // Reading values. Core Vol 3, Part F, 3.4.4.
 import { readUint16 } from "../../bytes/integers.js";
+import { freezeGenerators } from "../security/preload.js";
 import { AttError, AttOpcode, MAX_VALUE_LENGTH, ResponseWriter, type Steps, errorResponse } from "./att.js";
 import type { Bearer } from "./bearer.js";
 import { ask, isAttError, reportFault } from "./delegate.js";
@@ -92,3 +93,5 @@ export function* readMultiple(bearer: Bearer, request: Uint8Array): Steps<Uint8A
   }
   return response.finish();
 }
+
+freezeGenerators(readAttribute, read, readMultiple);

@@ -1,5 +1,6 @@
 // Checks a request's shape and hands it to what answers it. Core Vol 3, Part F, 3.4.
 import { readUint16 } from "../../bytes/integers.js";
+import { freezeGenerators } from "../security/preload.js";
 import { AttError, AttOpcode, LAST_HANDLE, type Steps, errorResponse } from "./att.js";
 import type { Bearer } from "./bearer.js";
 import { findByTypeValue, findInformation, rangeOf, readByGroupType, readByType } from "./discovery.js";
@@ -75,3 +76,5 @@ export function* answerRequest(bearer: Bearer, request: Uint8Array): Steps<Uint8
   const answer = type.answer(bearer, request);
   return answer instanceof Uint8Array ? answer : yield* answer;
 }
+
+freezeGenerators(answerRequest);

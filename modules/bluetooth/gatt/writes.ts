@@ -1,6 +1,7 @@
 // Writing values. Core Vol 3, Part F, 3.4.5 and 3.4.6.
 import { readUint16 } from "../../bytes/integers.js";
 import { concatBytes } from "../security/octets.js";
+import { freezeGenerators } from "../security/preload.js";
 import { AttError, MAX_VALUE_LENGTH, type Steps, VALUE_HEADER_SIZE, errorResponse } from "./att.js";
 import type { Bearer } from "./bearer.js";
 import { ask, isAttError, reportFault } from "./delegate.js";
@@ -118,3 +119,5 @@ export function* executeWrite(bearer: Bearer, request: Uint8Array): Steps<Uint8A
     bearer.preparedWrites = [];
   }
 }
+
+freezeGenerators(writeAttribute, write, executeWrite);

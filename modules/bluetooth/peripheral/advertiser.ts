@@ -5,6 +5,7 @@ import { HciError, Opcode } from "../hci/codes.js";
 import { uint16 } from "../hci/packet.js";
 import { ADDRESS_SIZE } from "../security/address.js";
 import { concatBytes } from "../security/octets.js";
+import { freezeGenerators } from "../security/preload.js";
 import { type AdvertisingData, MAX_DATA_SIZE, encodeAdvertisingData } from "./advertising-data.js";
 import { type Procedure, attempt, demand } from "./commands.js";
 import type { Controller } from "./controller.js";
@@ -99,7 +100,7 @@ export class Advertiser {
     this.#connections = connections;
     if (this.#isQueued || !this.#controller.isReady) return;
     this.#isQueued = true;
-    this.#controller.run(this.#apply());
+    this.#controller.run(this.apply());
   }
 
   /** What should be on the air now. */
@@ -108,7 +109,7 @@ export class Advertiser {
     return isFull ? undefined : this.#wanted;
   }
 
-  *#apply(): Procedure {
+  private *apply(): Procedure {
     this.#isQueued = false;
     const due = this.#due();
     if (this.#isOn && due !== this.#loaded) {
@@ -116,7 +117,7 @@ export class Advertiser {
       // Some controllers refuse this if a connection has just stopped it.
       yield* attempt(Opcode.LE_SET_ADVERTISING_ENABLE, [0]);
     }
-    if (due && due !== this.#loaded) yield* this.#load(due);
+    if (due && due !== this.#loaded) yield* this.load(due);
     if (!due || due !== this.#due() || this.#isOn) return;
     this.#isOn = true;
     const status = yield* attempt(Opcode.LE_SET_ADVERTISING_ENABLE, [1]);
@@ -126,7 +127,7 @@ export class Advertiser {
     log.warn("The controller cannot advertise until a peer disconnects: status 0x%02x", status);
   }
 
-  *#load(settings: Settings): Procedure {
+  private *load(settings: Settings): Procedure {
     const interval = uint16(settings.interval);
     const ownAddressType = this.#controller.info!.address[0];
     const noPeer = new Uint8Array(ADDRESS_SIZE);
@@ -137,5 +138,9 @@ export class Advertiser {
     yield* demand(Opcode.LE_SET_ADVERTISING_DATA, padded(settings.data));
     yield* demand(Opcode.LE_SET_SCAN_RESPONSE_DATA, padded(settings.scanResponse));
     this.#loaded = settings;
+  }
+
+  static {
+    freezeGenerators(this.prototype.apply, this.prototype.load);
   }
 }

@@ -10,6 +10,7 @@ import {
   EVENT_PARAMETERS,
   commandPacket,
 } from "../hci/packet.js";
+import { freezeGenerators } from "../security/preload.js";
 
 const COMMAND_TIMEOUT_MS = 5000;
 /** A few for each connection. A controller that lets more pile up is not working. */
@@ -127,3 +128,5 @@ export class CommandQueue {
     this.#owner.send(this.#command);
   }
 }
+
+freezeGenerators(attempt, demand);

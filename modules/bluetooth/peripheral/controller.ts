@@ -7,6 +7,7 @@ import { EVENT_CODE, EVENT_PARAMETERS, HANDLE_MASK, PacketType, commandPacket } 
 import type { HciTransport } from "../hci/transport.js";
 import { HciWriter } from "../hci/writer.js";
 import { AclSender } from "../l2cap/sender.js";
+import { freezeGenerators } from "../security/preload.js";
 import { type CommandOwner, CommandQueue, type Procedure } from "./commands.js";
 import { type AddressOptions, type ControllerInfo, startController } from "./startup.js";
 
@@ -113,10 +114,10 @@ export class Controller implements CommandOwner {
   #start(): void {
     // What came before the reset is stale, and the transport may not announce more until it has been read.
     this.#drain();
-    if (!this.#isClosed) this.#commands.run(this.#startUp());
+    if (!this.#isClosed) this.#commands.run(this.startUp());
   }
 
-  *#startUp(): Procedure {
+  private *startUp(): Procedure {
     const info = (this.info = yield* startController(this.#options, this.info?.address));
     this.sender.setBuffers(info.packetLength, Math.min(info.packetCount, MAX_BUFFERS));
     this.isReady = true;
@@ -141,5 +142,9 @@ export class Controller implements CommandOwner {
     else if (!this.isReady) return;
     else if (code === EventCode.HARDWARE_ERROR) this.fail(`hardware error ${event[EVENT_PARAMETERS]}`);
     else this.#owner.onEvent(event);
+  }
+
+  static {
+    freezeGenerators(this.prototype.startUp);
   }
 }

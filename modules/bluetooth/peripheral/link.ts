@@ -13,6 +13,7 @@ import { Bond } from "../security/bonds.js";
 import { LinkSecurity, type SecuredLink } from "../security/link-security.js";
 import type { SecurityManager } from "../security/manager.js";
 import { concatBytes } from "../security/octets.js";
+import { freezeGenerators } from "../security/preload.js";
 import { SMP_MTU } from "../security/smp.js";
 import { type Procedure, attempt } from "./commands.js";
 import type { Connection, ConnectionCallbacks } from "./connection.js";
@@ -108,7 +109,7 @@ export class Link implements Connection, AttLink, SecuredLink, OutboxOwner {
 
   /** Sends a command whose first parameter is this link's handle, unless the link has gone by its turn. */
   command(opcode: number, parameters: ArrayLike<number> = []): void {
-    this.#stack.controller.run(this.#command(opcode, parameters));
+    this.#stack.controller.run(this.sendIfPresent(opcode, parameters));
   }
 
   /** Takes the interval, latency and timeout at `offset` in an event. */
@@ -182,7 +183,11 @@ export class Link implements Connection, AttLink, SecuredLink, OutboxOwner {
     this.#bearer.close();
   }
 
-  *#command(opcode: number, parameters: ArrayLike<number>): Procedure {
+  private *sendIfPresent(opcode: number, parameters: ArrayLike<number>): Procedure {
     if (this.#state !== "gone") yield* attempt(opcode, concatBytes(uint16(this.handle), parameters));
+  }
+
+  static {
+    freezeGenerators(this.prototype.sendIfPresent);
   }
 }

@@ -5,6 +5,7 @@ import { guard } from "../gatt/delegate.js";
 import { EventCode, HciError, LeEventCode, Opcode } from "../hci/codes.js";
 import { EVENT_CODE, EVENT_PARAMETERS, HANDLE_MASK, uint16 } from "../hci/packet.js";
 import { ADDRESS_SIZE, RANDOM_ADDRESS } from "../security/address.js";
+import { freezeGenerators } from "../security/preload.js";
 import type { Advertiser } from "./advertiser.js";
 import { attempt, type Procedure } from "./commands.js";
 import { Link, type Stack } from "./link.js";
@@ -175,3 +176,5 @@ export class Links {
 function* turnAway(handle: number): Procedure {
   yield* attempt(Opcode.DISCONNECT, [...uint16(handle), HciError.REMOTE_USER_TERMINATED]);
 }
+
+freezeGenerators(turnAway);

@@ -6,6 +6,7 @@ import { Opcode } from "../hci/codes.js";
 import { MIN_ACL_LENGTH } from "../hci/packet.js";
 import { ADDRESS_SIZE, PUBLIC_ADDRESS, RANDOM_ADDRESS, STATIC } from "../security/address.js";
 import { concatBytes } from "../security/octets.js";
+import { freezeGenerators } from "../security/preload.js";
 import { readRecord, writeRecord } from "../security/records.js";
 import type { KeyValueStorage } from "../security/storage.js";
 import { type Procedure, demand } from "./commands.js";
@@ -80,3 +81,5 @@ export function* startController(
   if (address[0] === RANDOM_ADDRESS) yield* demand(Opcode.LE_SET_RANDOM_ADDRESS, address.subarray(1));
   return { ...buffers, address, hasDataLength: (features & DATA_LENGTH_EXTENSION) !== 0 };
 }
+
+freezeGenerators(readBuffers, findAddress, startController);

@@ -7,6 +7,7 @@ import type { Identity, Keys } from "./bonds.js";
 import type { BluetoothCrypto } from "./crypto.js";
 import { type Method, type PairingDelegate, capabilityOf, chooseMethod } from "./methods.js";
 import { isSameBytes } from "./octets.js";
+import { freezeGenerators } from "./preload.js";
 import {
   AUTH_REQ,
   AuthReq,
@@ -209,3 +210,5 @@ export function* respond(context: PairingContext, request: Uint8Array): Steps<Id
   refuseIf(address[0] > RANDOM_ADDRESS, PairingError.INVALID_PARAMETERS, "malformed identity");
   return { address, irk };
 }
+
+freezeGenerators(receive, exchangeKeys, compareNumbers, obtainPasskey, provePasskey, agreeOnKey, respond);
