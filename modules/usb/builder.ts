@@ -1,5 +1,12 @@
 import { type EndpointConfig, TransferType } from "./controller.js";
-import { DescriptorType, type StringTable, descriptor, inRange, uint16 } from "./descriptors.js";
+import {
+  DescriptorType,
+  type StringTable,
+  descriptor,
+  inRange,
+  splitDescriptors,
+  uint16,
+} from "./descriptors.js";
 import { Direction, endpointAddress, endpointDirection } from "./endpoint-address.js";
 import { DataEndpoint, type Link, wholePackets } from "./endpoint.js";
 import type {
@@ -23,8 +30,13 @@ const BULK_PACKET_SIZES: readonly number[] = Object.freeze([8, 16, 32, 64]);
 const INTERFACE_CLASS = 5;
 const INTERFACE_SIZE = 9;
 
-function endpointDescriptor({ address, type, maxPacketSize, interval }: DataEndpoint): number[] {
-  return descriptor(DescriptorType.Endpoint, [address, type, ...uint16(maxPacketSize), interval]);
+function classDescriptors(descriptors: ArrayLike<number> = []): number[] {
+  return splitDescriptors(Uint8Array.from(descriptors)).flatMap((each) => Array.from(each));
+}
+
+function endpointDescriptors({ address, type, maxPacketSize, interval, options }: DataEndpoint): number[] {
+  const fields = [address, type, ...uint16(maxPacketSize), interval];
+  return descriptor(DescriptorType.Endpoint, fields).concat(classDescriptors(options.descriptors));
 }
 
 /** Numbers the interfaces and endpoints of a device's functions, and writes their descriptors. */
@@ -72,8 +84,8 @@ export class Builder implements FunctionBuilder {
       const endpoints = this.#claim(setting);
       this.body = this.body.concat(
         descriptor(DescriptorType.Interface, [number, alternate, endpoints.length, ...identity]),
-        Array.from(setting.descriptors ?? []),
-        endpoints.flatMap(endpointDescriptor),
+        classDescriptors(setting.descriptors),
+        endpoints.flatMap(endpointDescriptors),
       );
       return endpoints;
     });

@@ -74,6 +74,16 @@ export function descriptor(type: number, fields: readonly number[]): number[] {
   return [inRange("a descriptor's size", fields.length + 2, 2, MAX_DESCRIPTOR_SIZE), type].concat(fields);
 }
 
+/** Cuts a run of descriptors apart. Throws a RangeError if their lengths do not add up. */
+export function splitDescriptors(bytes: Uint8Array): Uint8Array[] {
+  const descriptors: Uint8Array[] = [];
+  for (let at = 0; at < bytes.length; at += bytes[at]) {
+    inRange(`the bLength at offset ${at}`, bytes[at], 2, bytes.length - at);
+    descriptors.push(bytes.subarray(at, at + bytes[at]));
+  }
+  return descriptors;
+}
+
 /** A device's strings. Index 0 lists the one language. */
 export class StringTable {
   readonly #texts: string[] = [];

@@ -22,15 +22,15 @@ export class DataEndpoint implements InEndpoint, OutEndpoint, EndpointConfig {
   readonly maxPacketSize: number;
   readonly interval: number;
   readonly maxTransferSize: number;
+  readonly options: InEndpointOptions & OutEndpointOptions;
   readonly #link: Link;
-  readonly #callbacks: InEndpointOptions & OutEndpointOptions;
   #state: number = State.Closed;
 
   constructor(
     link: Link,
     address: EndpointAddress,
     config: EndpointConfig,
-    callbacks: InEndpointOptions & OutEndpointOptions,
+    options: InEndpointOptions & OutEndpointOptions,
   ) {
     this.address = address;
     this.type = config.type;
@@ -38,7 +38,7 @@ export class DataEndpoint implements InEndpoint, OutEndpoint, EndpointConfig {
     this.interval = config.interval;
     this.maxTransferSize = config.maxTransferSize;
     this.#link = link;
-    this.#callbacks = callbacks;
+    this.options = options;
   }
 
   get isReady(): boolean {
@@ -99,7 +99,7 @@ export class DataEndpoint implements InEndpoint, OutEndpoint, EndpointConfig {
   }
 
   announce(): void {
-    if (this.isReady) this.#callbacks.onReady?.();
+    if (this.isReady) this.options.onReady?.();
   }
 
   /** The toggle returns to DATA0 even if there was no halt (USB 2.0, 9.4.5). */
@@ -117,11 +117,11 @@ export class DataEndpoint implements InEndpoint, OutEndpoint, EndpointConfig {
       return;
     }
     this.#state = State.Ready;
-    this.#callbacks.onSent?.();
+    this.options.onSent?.();
   }
 
   onReceive(data: Uint8Array): void {
     this.#state = State.Ready;
-    this.#callbacks.onReceive?.(data);
+    this.options.onReceive?.(data);
   }
 }

@@ -62,6 +62,8 @@ export interface EndpointOptions {
   readonly interval?: number;
   /** The longest transfer. The controller keeps a buffer of this size. Default one packet. */
   readonly maxTransferSize?: number;
+  /** Class-specific descriptors, which follow the endpoint's own. */
+  readonly descriptors?: ArrayLike<number>;
   /** The endpoint has come into service, after `onSetting` or a halt. Any earlier transfer was dropped. */
   readonly onReady?: () => void;
 }

@@ -11,7 +11,6 @@ export {
   type StatusUpdateFunction,
   TransferType,
 } from "./controller.js";
-export { descriptor, inRange, uint16 } from "./descriptors.js";
 export { type DeviceState, UsbDevice, type UsbDeviceOptions } from "./device.js";
 export {
   Direction,

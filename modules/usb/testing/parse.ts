@@ -1,6 +1,6 @@
 // Reads descriptors as a host does (USB 2.0, 9.6).
 import { readUint16 } from "../../bytes/integers.js";
-import { DescriptorType } from "../descriptors.js";
+import { DescriptorType, splitDescriptors } from "../descriptors.js";
 import type { EndpointAddress } from "../endpoint-address.js";
 
 // Offsets in the device descriptor.
@@ -35,16 +35,6 @@ export interface InterfaceInfo {
   readonly subclass: number;
   readonly protocol: number;
   readonly endpoints: EndpointInfo[];
-}
-
-/** Cuts a configuration or a BOS into its descriptors. Throws if their lengths do not add up. */
-export function splitDescriptors(bytes: Uint8Array): Uint8Array[] {
-  const descriptors: Uint8Array[] = [];
-  for (let at = 0; at < bytes.length; at += bytes[at]) {
-    if (bytes[at] < 2 || at + bytes[at] > bytes.length) throw new Error(`bad descriptor length at ${at}`);
-    descriptors.push(bytes.subarray(at, at + bytes[at]));
-  }
-  return descriptors;
 }
 
 /** Throws if a count in the configuration is wrong. */

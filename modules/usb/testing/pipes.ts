@@ -1,4 +1,5 @@
 import { readUint16, writeUint16 } from "../../bytes/integers.js";
+import { copyBytes } from "../../bytes/kernels.js";
 import { DescriptorType } from "../descriptors.js";
 import { Direction, type EndpointAddress, endpointNumber } from "../endpoint-address.js";
 import {
@@ -117,7 +118,8 @@ export class Pipes {
     }
     const packets = parts.map((part) => part.length);
     const data = new Uint8Array(packets.reduce((sum, each) => sum + each, 0));
-    parts.reduce((at, part) => (data.set(part, at), at + part.length), 0);
+    // Every packet but the last is full.
+    parts.forEach((part, at) => copyBytes(data, at * packetSize, part, 0, part.length));
     return { outcome, data, packets };
   }
 

@@ -6,18 +6,12 @@ import {
   DescriptorType,
   USB_2_0,
   US_ENGLISH,
+  splitDescriptors,
 } from "../descriptors.js";
 import { Direction, type EndpointAddress } from "../endpoint-address.js";
 import { BOS_SIZE, WINDOWS_DESCRIPTOR_INDEX, WINDOWS_UUID } from "../platform.js";
 import { Feature, Recipient, RequestType, StandardRequest } from "../request.js";
-import {
-  DeviceField,
-  type InterfaceInfo,
-  TOTAL_LENGTH,
-  parseConfiguration,
-  parseString,
-  splitDescriptors,
-} from "./parse.js";
+import { DeviceField, type InterfaceInfo, TOTAL_LENGTH, parseConfiguration, parseString } from "./parse.js";
 import { Pipes, setupPacket } from "./pipes.js";
 
 const ADDRESS = 5;

@@ -57,7 +57,7 @@ export class VirtualEndpoint {
     if (this.isStalled) return "stall";
     if (!this.isArmed) return "nak";
     if (toggle !== this.toggle) return "ack";
-    this.buffer.set(data, this.position);
+    copyBytes(this.buffer, this.position, data, 0, data.length);
     this.position += data.length;
     this.isArmed = data.length === this.sizes.maxPacketSize && this.position < this.#length;
     this.toggle ^= 1;

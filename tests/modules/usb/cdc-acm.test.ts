@@ -84,7 +84,8 @@ for (const [name, Stream, IN] of [
       const stream = new Stream();
       const { controller } = connect([stream]);
       const lengths: number[] = [];
-      controller.send = (_endpoint, _data, start, end) => (lengths.push(end! - start!), 0);
+      const value = (_endpoint, _data, start, end) => (lengths.push(end - start), 0);
+      Object.defineProperty(controller, "send", { value });
       assert.deepEqual([stream.write(counting(4096)), lengths], [4096, [4096]]);
     });
 

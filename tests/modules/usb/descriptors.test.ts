@@ -74,6 +74,15 @@ describe("USB descriptors", () => {
     stalls("80 06 ee03 0000 1200");
   });
 
+  it("put a class's own after their interface and endpoint", () => {
+    const describe = (builder: FunctionBuilder) => {
+      const endpoints = [builder.addOutEndpoint({ type: TransferType.Bulk, descriptors: [3, 0x25, 1] })];
+      builder.addInterface({ classCode: 1, descriptors: [3, 0x24, builder.addString("Jack")], endpoints });
+    };
+    const { configuration } = connect([{ describe }]).info;
+    assert.deepEqual(configuration.subarray(9), fromHex("090400000101000000 032401 07050102400000 032501"));
+  });
+
   it("have no BOS unless something needs one", () => {
     connect([new CdcAcm()]).stalls("80 06 000f 0000 0500");
   });
@@ -138,6 +147,10 @@ describe("A USB device that cannot be built", () => {
     const serial = new CdcAcm();
     assert.throws(() => plug([]), /number of interfaces/);
     assert.throws(() => plug([serial, serial]), /listed twice/);
+    assert.throws(
+      build((b) => b.addInterface({ classCode: 1, descriptors: [2, 0x24, 9, 0x24] })),
+      /bLength at offset 2/,
+    );
     assert.throws(() => plug([new CdcAcm()], { vendorId: 0x10000 }), /vendorId/);
     assert.throws(() => plug([new CdcAcm()], { milliamps: 501 }), /milliamps/);
     assert.throws(() => plug([new CdcAcm()], { product: "🌱".repeat(64) }), /UTF-16 length.*126, not 128/);

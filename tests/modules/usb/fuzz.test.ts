@@ -1,5 +1,5 @@
 import { configureLog, nullBackend } from "redroot/log";
-import { FakeClock, SeededRandom, assert, fromHex, heapInUse, toHex } from "redroot/testing";
+import { FakeClock, type HeapUse, SeededRandom, assert, fromHex, heapInUse, toHex } from "redroot/testing";
 import { Direction } from "redroot/usb";
 import { BluetoothHci } from "redroot/usb/classes/bluetooth-hci";
 import { CdcAcm } from "redroot/usb/classes/cdc-acm";
@@ -88,7 +88,7 @@ function storm(seed: number) {
   }
 
   function unheard(action: () => void) {
-    bus.deliver = () => {};
+    Object.defineProperty(bus, "deliver", { value() {}, configurable: true });
     action();
     delete bus.deliver;
   }
@@ -187,24 +187,26 @@ function storm(seed: number) {
 }
 
 describe("A USB device under 100,000 random requests, resets and aborted transfers", () => {
-  it("never throws or wedges, and leaves the heap flat", function () {
+  /** After the first fifth, in which buffers grow to their bounds, and at the end. */
+  const heaps: HeapUse[] = [];
+
+  it("never throws or wedges", function () {
     this.timeout(300_000);
     configureLog({ backend: nullBackend });
     const { step, check, reconfigure } = storm(1);
-    const run = (steps: number) => {
-      for (let count = 1; count <= steps; count++) {
-        step();
-        if (count % STEPS_PER_CHECK === 0) check();
-      }
+    for (let count = 1; count <= STEPS; count++) {
+      step();
+      if (count % STEPS_PER_CHECK === 0) check();
+      if (count !== STEPS / 5 && count !== STEPS) continue;
       reconfigure();
-    };
-    const isMeasurable = "redrootHeap" in globalThis;
-    // Buffers that grow to a bound do so in the first part.
-    run(STEPS / 5);
-    const before = isMeasurable && heapInUse(this);
-    run(STEPS - STEPS / 5);
-    if (!before) return;
-    const after = heapInUse(this);
+      if ("redrootHeap" in globalThis) heaps.push(heapInUse(this));
+    }
+  });
+
+  it("leaves the heap flat", function () {
+    // Off XS, this skips the test.
+    heapInUse(this);
+    const [before, after] = heaps;
     assert.ok(after.slots - before.slots < 32, `${after.slots - before.slots} more slots`);
     assert.ok(
       after.chunkBytes - before.chunkBytes < 512,

@@ -117,6 +117,17 @@ describe("Keyboard", () => {
     assert.deepEqual(drain(host), ["4000040506070809", "4000040006070809", "0000040006070809"]);
   });
 
+  it("has no key stuck for the next host, nor a mouse a button", () => {
+    const [keyboard, mouse] = [new Keyboard(), new Mouse()];
+    const { host } = connect([keyboard, mouse]);
+    keyboard.press(Key.LeftControl);
+    mouse.setButtons(Button.Left);
+    host.enumerate();
+    keyboard.press(Key.A);
+    mouse.move(1, 0);
+    assert.deepEqual([...drain(host), toHex(host.read(0x82, 8).data)], ["0000040000000000", "00010000"]);
+  });
+
   it("types text, and stops at a full queue or a character that it lacks with no key left down", () => {
     const keyboard = new Keyboard({ queueLength: 7 });
     const { host } = connect([keyboard]);

@@ -143,13 +143,15 @@ describe("MassStorage", () => {
   });
 
   it("says why a command failed, once", () => {
-    const { failure, run, disk } = mount();
+    const access = (block: number) => (block < 4 ? Status.OK : Status.DATA_LOSS);
+    const { failure, run } = mount({
+      blockDevice: { blockSize: 512, blockCount: 16, read: access, write: access },
+    });
     assert.equal(failure("ff0000000000"), "0520");
     assert.equal(failure("120180002400", 36), "0524");
     assert.equal(failure(read10(15, 2), 1024), "0521");
     assert.equal(failure(write10(0xffffffff, 1), counting(512)), "0521");
     assert.equal(run("030000001200", 18).data[2], 0);
-    disk.read = disk.write = (block) => (block < 4 ? Status.OK : Status.DATA_LOSS);
     assert.equal(failure(read10(0, 12), 12 * 512), "0311");
     assert.equal(failure(write10(0, 12), counting(12 * 512)), "030c");
   });
@@ -173,6 +175,13 @@ describe("MassStorage", () => {
     assert.deepEqual([failure(write10(0, 1), counting(512, 1)), failure("1b0000000300")], ["023a", "023a"]);
     drive.insert();
     assert.deepEqual([failure(TEST_UNIT_READY), run(read10(0, 1), 512).data], ["0628", counting(512)]);
+  });
+
+  it("can start with the medium out, for the app to fill", () => {
+    const { drive, failure } = mount({ isInserted: false });
+    assert.deepEqual([failure(TEST_UNIT_READY), drive.write(0, counting(512))], ["023a", Status.OK]);
+    drive.insert();
+    assert.equal(failure(TEST_UNIT_READY), "0628");
   });
 
   it("stops the host's write when the app takes the medium by force", () => {

@@ -1,5 +1,6 @@
 // The USB transport layer of Bluetooth: Core 5.4, Vol 4, Part B.
 import type { HciTransport } from "../../../bluetooth/hci/transport.js";
+import { inRange } from "../../descriptors.js";
 import {
   Direction,
   type FunctionBuilder,
@@ -7,7 +8,6 @@ import {
   type Request,
   RequestType,
   type UsbFunction,
-  inRange,
 } from "../../index.js";
 import { MAX_COMMAND_SIZE, ToController } from "./to-controller.js";
 import { ToHost } from "./to-host.js";

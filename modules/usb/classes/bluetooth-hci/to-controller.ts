@@ -7,6 +7,7 @@ import {
   packetSize,
 } from "../../../bluetooth/hci/packet.js";
 import type { HciTransport } from "../../../bluetooth/hci/transport.js";
+import { copyBytes } from "../../../bytes/kernels.js";
 import { logger } from "../../../log/index.js";
 import { Status } from "../../../status/index.js";
 import { type FunctionBuilder, type OutEndpoint, TransferType } from "../../index.js";
@@ -49,7 +50,7 @@ export class ToController {
     if (this.#waitingCommand) return false;
     const bytes = this.#commandBuffer.reserve(TYPE_SIZE + data.length);
     bytes[0] = PacketType.COMMAND;
-    bytes.set(data, TYPE_SIZE);
+    copyBytes(bytes, TYPE_SIZE, data, 0, data.length);
     const packet = this.#commandBuffer.view(TYPE_SIZE + data.length);
     if (!isWholePacket(packet)) return false;
     const status = this.#transport.send(packet);
@@ -78,7 +79,7 @@ export class ToController {
     if (start === TYPE_SIZE || end <= this.#maxAclSize) {
       const bytes = this.#aclBuffer.reserve(end);
       bytes[0] = PacketType.ACL;
-      bytes.set(data, start);
+      copyBytes(bytes, start, data, 0, data.length);
       this.#size = packetSize(bytes, end);
     }
     const asked = start === TYPE_SIZE ? acl.maxPacketSize : Math.min(this.#size - start, acl.maxTransferSize);

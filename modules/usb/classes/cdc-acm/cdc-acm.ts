@@ -1,5 +1,6 @@
 // The abstract control model: USB CDC 1.2, and its PSTN subclass 1.2.
 import { readUint32 } from "../../../bytes/integers.js";
+import { descriptor, uint16 } from "../../descriptors.js";
 import {
   BulkStream,
   type BulkStreamOptions,
@@ -12,8 +13,6 @@ import {
   RequestType,
   TransferType,
   type UsbFunction,
-  descriptor,
-  uint16,
 } from "../../index.js";
 
 const COMMUNICATIONS_CLASS = 0x02;

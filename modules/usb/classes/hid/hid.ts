@@ -1,6 +1,7 @@
 // Device Class Definition for Human Interface Devices 1.11.
 import type { Alarm, Clock } from "../../../clock/index.js";
 import { Status } from "../../../status/index.js";
+import { descriptor, inRange, uint16 } from "../../descriptors.js";
 import {
   Direction,
   type Endpoint,
@@ -11,9 +12,6 @@ import {
   RequestType,
   TransferType,
   type UsbFunction,
-  descriptor,
-  inRange,
-  uint16,
 } from "../../index.js";
 import { InputQueue } from "./input-queue.js";
 import { ReportType, Reports } from "./reports.js";
@@ -144,6 +142,9 @@ export class Hid implements UsbFunction {
     });
   }
 
+  /** A host has come or gone, and knows of no earlier report. */
+  protected onReset(): void {}
+
   #addOutput(builder: FunctionBuilder): Endpoint {
     const endpoint = builder.addOutEndpoint({
       type: TransferType.Interrupt,
@@ -175,6 +176,7 @@ export class Hid implements UsbFunction {
     this.#setProtocol(Protocol.Report);
     this.#setIdle(0);
     this.#isWriterWaiting = false;
+    this.onReset();
     if (this.#hasHost) this.#options.onWritable?.();
   }
 

@@ -1,5 +1,5 @@
 import { Status, type StatusWithSize, statusWithSize } from "../../../status/index.js";
-import { inRange } from "../../index.js";
+import { inRange } from "../../descriptors.js";
 import { Hid, type HidOptions } from "./hid.js";
 import { Key, keyFor } from "./keys.js";
 
@@ -40,7 +40,7 @@ function setKey(report: Uint8Array, key: number, isDown: boolean): boolean {
   return at >= 0 || !isDown;
 }
 
-/** A keyboard that also works in a BIOS. It takes one IN endpoint. */
+/** A keyboard that also works in a BIOS. A reset releases its keys. It takes one IN endpoint. */
 export class Keyboard extends Hid {
   #held: Uint8Array = new Uint8Array(REPORT_SIZE);
 
@@ -83,6 +83,10 @@ export class Keyboard extends Hid {
       count++;
     }
     return statusWithSize(Status.OK, count);
+  }
+
+  protected override onReset(): void {
+    this.#held.fill(0);
   }
 
   #tap(character: string): Status {

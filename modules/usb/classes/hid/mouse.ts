@@ -50,6 +50,10 @@ export class Mouse extends Hid {
     return this.#send(buttons, 0, 0, 0);
   }
 
+  protected override onReset(): void {
+    this.#buttons = 0;
+  }
+
   #send(buttons: number, x: number, y: number, wheel: number): Status {
     const report = Uint8Array.of(buttons, x, y, wheel);
     const status = this.sendInput(this.isBootProtocol ? report.subarray(0, BOOT_REPORT_SIZE) : report);

@@ -1,6 +1,6 @@
 import { copyBytes } from "../../../bytes/kernels.js";
 import { Status } from "../../../status/index.js";
-import { inRange } from "../../index.js";
+import { inRange } from "../../descriptors.js";
 
 /** Storage in blocks. Each call covers a whole number of them, and its bytes are valid only during it. */
 export interface BlockDevice {
@@ -40,7 +40,7 @@ export class RamDisk implements BlockDevice {
 
   write(block: number, bytes: Uint8Array): Status {
     if (!isWithin(this, block, bytes.length)) return Status.OUT_OF_RANGE;
-    this.#bytes.set(bytes, block * this.blockSize);
+    copyBytes(this.#bytes, block * this.blockSize, bytes, 0, bytes.length);
     return Status.OK;
   }
 }

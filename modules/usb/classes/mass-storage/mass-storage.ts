@@ -1,4 +1,5 @@
 import { Status } from "../../../status/index.js";
+import { inRange } from "../../descriptors.js";
 import {
   Direction,
   type FunctionBuilder,
@@ -7,7 +8,6 @@ import {
   type Request,
   RequestType,
   type UsbFunction,
-  inRange,
 } from "../../index.js";
 import type { BlockDevice } from "./block-device.js";
 import { BulkOnlyTransport } from "./bulk-only.js";
@@ -55,7 +55,7 @@ export class MassStorage implements UsbFunction, BlockDevice {
     this.blockCount = inRange("blockCount", blockCount, 1, 0xffffffff);
     this.#options = options;
     this.#scsi = new Scsi(options);
-    this.#scsi.isInserted = options.isInserted ?? true;
+    if (options.isInserted === false) this.#scsi.eject();
   }
 
   /** Whether the host has the medium. */

@@ -38,7 +38,7 @@ export interface ScsiOptions extends DriveIdentity {
 
 /** A disk with a removable medium. After `begin`, the transport moves `remaining` bytes in chunks. */
 export class Scsi {
-  isInserted = false;
+  isInserted = true;
   /** The host has asked that the medium stay in. */
   isLocked = false;
   remaining = 0;
