@@ -1,0 +1,2 @@
+export { clock } from "../moddable/clock.js";
+export { openConsoleStream } from "./console.js";
