@@ -1,11 +1,6 @@
 // Command-line options that `redroot console` and `redroot trace` share.
-import { InvalidArgumentError, Option } from "commander";
-
-export function positive(text: string): number {
-  const value = Number(text);
-  if (!(value > 0 && Number.isFinite(value))) throw new InvalidArgumentError("It must be a positive number.");
-  return value;
-}
+import { Option } from "commander";
+import { positiveNumber } from "../cli/compile-options.js";
 
 export function databaseOption(): Option {
   return new Option(
@@ -18,5 +13,5 @@ export function databaseOption(): Option {
 
 export function ticksOption(): Option {
   const help = "the clock's rate, where the data does not say (default: 1000)";
-  return new Option("--ticks-per-second <rate>", help).argParser(positive);
+  return new Option("--ticks-per-second <rate>", help).argParser(positiveNumber);
 }

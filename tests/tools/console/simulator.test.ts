@@ -74,10 +74,21 @@ describe("the simulator's console", () => {
     );
   });
 
-  it("sends Base64 lines when asked", () => {
-    const { stdout, cwd } = simulate(`log.info("Count %d", 7);`, "--console", "base64");
-    assert.equal(stdout, "APP Count 7 (app.ts)\n");
-    assert.match(readFileSync(join(cwd, "out/console.bin"), "latin1"), /^\$\S{8}\n$/);
+  it("sends Base64 lines when asked, in which redroot trace finds a dump", () => {
+    const { stdout, cwd } = simulate(
+      `import { dumpTrace } from "redroot/trace"; log.info("Count %d", 7);
+      for (let n = 0; n < 30; n++) trace.counter("n", n);
+      dumpTrace(getTokenizedTracer(), (line) => log.info("%s", line));`,
+      "--console",
+      "base64",
+    );
+    assert.match(stdout, /^APP Count 7 \(app.ts\)\n/);
+    assert.match(readFileSync(join(cwd, "out/console.bin"), "latin1"), /^(\$\S+\n)+$/);
+    const events = JSON.parse(redroot(["trace", "-d", "out/tokens.csv", "out/console.bin"], { cwd }).stdout);
+    assert.deepEqual(
+      events.map(({ args }) => args.n),
+      [...Array(30).keys()],
+    );
   });
 
   it("ends with the logs that waited on a stream that the app moved to", () => {

@@ -4,7 +4,7 @@ import { ConsoleClient } from "../../console/client.js";
 import { checkOutputs, watchDatabase } from "../../console/files.js";
 import { follow } from "../../console/follow.js";
 import { type Levels, parseLevels } from "../../console/levels.js";
-import { databaseOption, positive, ticksOption } from "../../console/options.js";
+import { databaseOption, ticksOption } from "../../console/options.js";
 import { Printer } from "../../console/printer.js";
 import { findSource } from "../../console/source.js";
 import { TraceFile } from "../../console/trace-file.js";
@@ -12,6 +12,7 @@ import { Timeline } from "../../decode/timeline.js";
 import { readDatabase } from "../../tokens/index.js";
 import { ConsoleEvents } from "../../viewer/events.js";
 import { LiveView, type ViewFlags, addViewOptions } from "../../viewer/live.js";
+import { positiveNumber } from "../compile-options.js";
 
 interface ConsoleFlags extends ViewFlags {
   readonly database: string[];
@@ -123,9 +124,9 @@ export function register(program: Command): void {
     .option("--set-level <levels>", "as --level, but on the device, which then sends no others", levels)
     .option("--trace <file>", "enable tracing, and write the trace and the logs as Chrome trace JSON")
     .option("--save <file>", "keep the raw bytes, to replay later")
-    .option("--baud <rate>", "a serial port's speed", positive, 115200)
+    .option("--baud <rate>", "a serial port's speed", positiveNumber, 115200)
     .addOption(ticksOption())
-    .option("--duration <seconds>", "stop after this long", positive)
+    .option("--duration <seconds>", "stop after this long", positiveNumber)
     .option("--wait", "wait for a port that is not there yet")
     .option("--no-reconnect", "stop when the port goes away")
     .action(runConsole);
