@@ -1,0 +1,3 @@
+import "./logs.js";
+import "./bluetooth.js";
+import "./usb.js";

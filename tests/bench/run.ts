@@ -1,0 +1,46 @@
+// `npm run bench -- [PART...]` prints the tables of docs/performance.md.
+import { cpus } from "node:os";
+import { measureDetokenize } from "./detokenize.js";
+import { table, verdict } from "./report.js";
+import { speed } from "./speed.js";
+
+async function detokenize() {
+  const result = await measureDetokenize();
+  const seconds = (value) => `${value.toFixed(2)} s`;
+  const [times, peak] = [result.pigweedSeconds / result.redrootSeconds, result.peakBytes / 1e6];
+  const growth = (value) =>
+    verdict(
+      `${seconds(value)}: ${(value / result.redrootSeconds).toFixed(1)}x`,
+      value <= 11 * result.redrootSeconds,
+    );
+  return table(
+    ["Work", "Target", "Result"],
+    [
+      [
+        "2 million lines, 2,000 formats",
+        "25x faster than Pigweed's Python",
+        verdict(
+          `${seconds(result.redrootSeconds)} / ${seconds(result.pigweedSeconds)}: ${times.toFixed(1)}x`,
+          times >= 25,
+        ),
+      ],
+      ["Peak memory", "Under 150 MB", verdict(`${peak.toFixed(0)} MB`, peak < 150)],
+      ["Ten times the lines", "Linear", growth(result.tenTimesLinesSeconds)],
+      ["Ten times the formats", "Linear", growth(result.tenTimesFormatsSeconds)],
+    ],
+  );
+}
+
+const PARTS = { speed, detokenize };
+const asked = process.argv.slice(2);
+const unknown = asked.find((name) => !Object.hasOwn(PARTS, name));
+if (unknown) {
+  console.error(`There is no benchmark "${unknown}"; there are ${Object.keys(PARTS).join(", ")}.`);
+  process.exit(1);
+}
+
+console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.versions.node}`);
+for (const name of asked.length ? asked : Object.keys(PARTS)) {
+  console.error(`Measuring ${name}...`);
+  console.log(`\n## ${name}\n\n${await PARTS[name]()}`);
+}
