@@ -1,5 +1,5 @@
 // The portable twins of native/redroot_log.c.
-import { COUNT_BITS, TOKEN_SIZE } from "../tokenizer/arguments.js";
+import { TOKEN_SIZE } from "../tokenizer/arguments.js";
 import { encodeMessage } from "../tokenizer/kernels.js";
 import { FLUSH_LEVEL, Kind, LIMIT, MESSAGE, METADATA, SIZE, TIME, WRITE } from "./layout.js";
 import { DEFAULT_LEVEL, KIND, MODULE_COUNT } from "./layout.js";
@@ -39,16 +39,17 @@ export const writeAny: WriteAny = function (metadata, token, textToken, numbers,
   this.scratch = message;
 };
 
+const { isInteger } = Number;
+
 /** The fast path: integer arguments go straight into the ring. */
 export const write: Write = function (metadata, token, types, a, b, c) {
   const state = this.state;
   const level = metadata & LEVEL_MASK;
   if (state[MODULE_COUNT] ? !this.isEnabled(metadata) : level < state[DEFAULT_LEVEL]) return;
+  // When every type is INT32, which is 0, what is left of `types` is the count.
   if (
-    types >> COUNT_BITS ||
-    typeof (a ?? 0) !== "number" ||
-    typeof (b ?? 0) !== "number" ||
-    typeof (c ?? 0) !== "number"
+    types >>> 2 ||
+    (types && !(isInteger(a) && (types < 2 || (isInteger(b) && (types < 3 || isInteger(c))))))
   )
     return writeAny.call(this, metadata, token, 0, 0, types, a, b, c);
   const time = this.clock.now();

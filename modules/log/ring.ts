@@ -1,4 +1,3 @@
-import { copyBytes } from "../bytes/kernels.js";
 import type { Alarm, Clock } from "../clock/index.js";
 import { microseconds } from "../clock/kernels.js";
 import { Status } from "../status/status.js";
@@ -24,6 +23,9 @@ const OVERHANG = MESSAGE + MAX_RECORD_SIZE;
 export class LogRing implements LogReader {
   /** This must be the first property: native code finds it by position. */
   bytes!: Uint8Array;
+  /** XS searches an object's properties in order, and then its prototype's, so the kernels come early. */
+  readonly write: Write = write;
+  readonly writeAny: WriteAny = writeAny;
   state!: Int32Array;
   view!: DataView;
   clock!: LogClock;
@@ -38,13 +40,6 @@ export class LogRing implements LogReader {
   #isFlushing = false;
   #limits: RateLimits | undefined;
   readonly #record = new RingRecord(this);
-
-  declare write: Write;
-  declare writeAny: WriteAny;
-  static {
-    this.prototype.write = write;
-    this.prototype.writeAny = writeAny;
-  }
 
   constructor(options: { backend: LogBackend; clock: LogClock; capacity: number }) {
     this.#backend = options.backend;
@@ -132,7 +127,8 @@ export class LogRing implements LogReader {
   append(kind: number, metadata: number, message: Uint8Array, size: number): void {
     const time = this.now();
     if (this.state[WRITE] >= this.state[LIMIT] && !this.makeRoom()) return;
-    copyBytes(this.bytes, this.state[WRITE] + MESSAGE, message, 0, size);
+    // Copying all of it, which the overhang has room for, saves making a view.
+    this.bytes.set(message, this.state[WRITE] + MESSAGE);
     this.#commit(kind, metadata, time, size);
     if ((metadata & LEVEL_MASK) >= this.state[FLUSH_LEVEL]) this.flush();
   }

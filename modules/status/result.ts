@@ -35,7 +35,7 @@ export function sizeOf(result: StatusWithSize): number {
 
 /** The status of a Status, a StatusWithSize or a Result. */
 export function statusOf(result: StatusWithSize | ResultValue): Status {
-  return typeof result === "number" ? ((result & STATUS_MASK) as Status) : Status.OK;
+  return Number.isInteger(result) ? (((result as number) & STATUS_MASK) as Status) : Status.OK;
 }
 
 /** Whether a Status, a StatusWithSize or a Result is a success. A Result narrows to its value. */
@@ -43,7 +43,7 @@ export function isOk<T extends ResultValue>(result: T | ErrorStatus): result is 
 export function isOk(result: Status): result is OkStatus;
 export function isOk(result: StatusWithSize | ResultValue): boolean;
 export function isOk(result: StatusWithSize | ResultValue): boolean {
-  return typeof result !== "number" || (result & STATUS_MASK) === Status.OK;
+  return !Number.isInteger(result) || ((result as number) & STATUS_MASK) === Status.OK;
 }
 
 /** Says that a status is dropped on purpose, which the `checkDroppedStatus` setting asks for. */

@@ -23,8 +23,12 @@ export function packTypes(types: readonly ArgType[]): number {
   );
 }
 
+// In a preloaded module a string literal is copied to the heap at each use, and a constant is not.
+const NUMBER = "number";
+const BIGINT = "bigint";
+
 export function isInt32(value: unknown): boolean {
-  return typeof value === "number" && (value | 0) === value;
+  return typeof value === NUMBER && ((value as number) | 0) === value;
 }
 
 /** A value as `%s` sends it. */
@@ -39,7 +43,7 @@ export function textOf(value: unknown): string {
 
 /** Anything but a number or a boolean is 0, so that encoding runs none of the caller's code. */
 function numberOf(value: unknown): number {
-  return typeof value === "number" ? value : value === true ? 1 : 0;
+  return typeof value === NUMBER ? (value as number) : value === true ? 1 : 0;
 }
 
 /** Writes the zigzag varint of a 64-bit integer, given as two 32-bit halves. */
@@ -101,8 +105,8 @@ export function encodeArgument(
   }
   let low: number;
   let high: number;
-  if (typeof value === "bigint") {
-    const wide = BigInt.asUintN(64, value);
+  if (typeof value === BIGINT) {
+    const wide = BigInt.asUintN(64, value as bigint);
     low = Number(wide % 0x100000000n) | 0;
     high = Number(wide / 0x100000000n) | 0;
   } else {

@@ -73,15 +73,15 @@ function toBuffer(settings: { isFmt: boolean; mask: number }): Encode {
   // prettier-ignore
   const encode: Encode = (buffer, format, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q) => {
     if (!(buffer instanceof Uint8Array)) return Status.INVALID_ARGUMENT;
-    if (typeof format === "string") {
+    if (!Number.isInteger(format)) {
       const args = [a, b, c, d, e, f, g, h, i, j, k, l, m, n];
       const plan = new MessagePlan();
-      if (isFmt) plan.addBraces(format, args.map(kindOf));
-      else plan.addPrintf(format);
+      if (isFmt) plan.addBraces(format as string, args.map(kindOf));
+      else plan.addPrintf(format as string);
       const tokens = [hash(plan.format) & mask, hash(plan.textFormat) & mask] as const;
       return encode(buffer, ...tokens, plan.numbers, packTypes(plan.types), ...args);
     }
-    const size = encodeMessage(buffer, 0, buffer.length, format, a as number, b as number, c as number,
+    const size = encodeMessage(buffer, 0, buffer.length, format as number, a as number, b as number, c as number,
       d, e, f, g, h, i, j, k, l, m, n, o, p, q);
     return size < 0 ? statusWithSize(Status.OUT_OF_RANGE, ~size) : statusWithSize(Status.OK, size);
   };

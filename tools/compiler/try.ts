@@ -3,7 +3,7 @@ import ts from "typescript";
 import { STATUS_BITS, STATUS_MASK } from "../../modules/status/result.js";
 import { Status } from "../../modules/status/status.js";
 import { unwrap } from "./constants.js";
-import { type FileContext, type Rewriter, hasBrand, int32 } from "./context.js";
+import { type FileContext, type Rewriter, callMethod, hasBrand, int32 } from "./context.js";
 
 const { factory } = ts;
 
@@ -42,11 +42,8 @@ function expand(context: FileContext, call: ts.CallExpression): [ts.Statement, t
     context.reject(operand, "this is a promise; write TRY(await ...)");
   const keepsSize = hasBrand(returnTypeAt(context, call), "SizeBrand");
   const held = context.temporary();
-  const isNumber = (value: ts.Expression): ts.Expression =>
-    factory.createStrictEquality(
-      factory.createTypeOfExpression(value),
-      factory.createStringLiteral("number"),
-    );
+  // Not `typeof`, whose string would be copied to the heap at each use in a preloaded module.
+  const isNumber = (value: ts.Expression): ts.Expression => callMethod("Number", "isInteger", [value]);
   const status = factory.createBitwiseAnd(held, int32(STATUS_MASK));
   const isError = factory.createLogicalAnd(
     isNumber(factory.createAssignment(held, context.visit(operand))),

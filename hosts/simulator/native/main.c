@@ -132,11 +132,24 @@ void redroot_sim_exit(txMachine* the) {
   longjmp(after_app, 1);
 }
 
+// XS finds a global by walking a list. With preload the built-ins are not on it, but on the global's
+// prototype, so moving them there makes an app's own globals as quick to find as on a device.
+static void move_built_ins(txMachine* the) {
+  txSlot* global = mxGlobal.value.reference;
+  txSlot* built_ins = fxNewInstance(the);
+  built_ins->value.instance.prototype = global->value.instance.prototype;
+  built_ins->next = global->next->next;
+  global->value.instance.prototype = built_ins;
+  global->next->next = NULL;
+  mxPop();
+}
+
 static void import_main(txMachine* the, const char* name) {
   fxBeginHost(the);
   mxTry(the) {
     define_global(the, "native", find_native);
     define_global(the, "trace", print_trace);
+    move_built_ins(the);
     mxPushStringC((txString)name);
     // A module that throws rejects this promise, which the event loop then finds unhandled.
     fxRunImport(the, mxModuleInstanceInternal(mxProgram.value.reference)->value.module.realm, XS_NO_ID);

@@ -2,7 +2,7 @@
 #include "redroot_bytes.h"
 
 // The slot that holds a Uint8Array's storage. `view` receives its offset and size.
-static txSlot* storage_of(txMachine* the, txSlot* slot, txSlot** view) {
+static inline txSlot* storage_of(txMachine* the, txSlot* slot, txSlot** view) {
   txSlot* array = slot->kind == XS_REFERENCE_KIND ? slot->value.reference->next : NULL;
   if (!array || array->kind != XS_TYPED_ARRAY_KIND ||
       array->value.typedArray.dispatch->constructorID != _Uint8Array)
@@ -30,8 +30,7 @@ RedrootBytes redroot_writable_arg(txMachine* the, int index) {
   return redroot_bytes_arg(the, index);
 }
 
-int32_t redroot_int_arg(txMachine* the, int index) {
-  txSlot* slot = redroot_arg(the, index);
+int32_t redroot_slot_int(txMachine* the, const txSlot* slot) {
   if (slot->kind == XS_INTEGER_KIND) return slot->value.integer;
   if (slot->kind != XS_NUMBER_KIND) mxTypeError("not a number");
   txSlot copy = *slot;
@@ -44,12 +43,6 @@ RedrootBytes redroot_range_arg(txMachine* the, int index) {
   int32_t end = redroot_int_arg(the, index + 2);
   if (start < 0 || end < start || end > bytes.length) mxRangeError("range is outside the bytes");
   return (RedrootBytes){bytes.data + start, end - start};
-}
-
-txSlot* redroot_first_property(txMachine* the) {
-  txSlot* property = mxThis->kind == XS_REFERENCE_KIND ? mxThis->value.reference->next : NULL;
-  while (property && property->flag & XS_INTERNAL_FLAG) property = property->next;
-  return property ? property : &mxUndefined;
 }
 
 void redroot_call_this(txMachine* the, const char* method) {

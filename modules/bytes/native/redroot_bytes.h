@@ -27,13 +27,22 @@ static inline RedrootBytes redroot_bytes_arg(txMachine* the, int index) {
 RedrootBytes redroot_writable_arg(txMachine* the, int index);
 
 // A number as `value | 0` gives it. Throws a TypeError for any other value.
-int32_t redroot_int_arg(txMachine* the, int index);
+int32_t redroot_slot_int(txMachine* the, const txSlot* slot);
+
+static inline int32_t redroot_int_arg(txMachine* the, int index) {
+  const txSlot* slot = redroot_arg(the, index);
+  return slot->kind == XS_INTEGER_KIND ? slot->value.integer : redroot_slot_int(the, slot);
+}
 
 // `bytes[start..end)`, from arguments `index` to `index + 2`. Throws a RangeError if it is outside.
 RedrootBytes redroot_range_arg(txMachine* the, int index);
 
 // The first property of `this`, which is the quickest way for a method to reach its object's memory.
-txSlot* redroot_first_property(txMachine* the);
+static inline txSlot* redroot_first_property(txMachine* the) {
+  txSlot* property = mxThis->kind == XS_REFERENCE_KIND ? mxThis->value.reference->next : NULL;
+  while (property && property->flag & XS_INTERNAL_FLAG) property = property->next;
+  return property ? property : &mxUndefined;
+}
 
 // Calls a method of `this` without arguments, and leaves the result on the stack. It runs JavaScript.
 void redroot_call_this(txMachine* the, const char* method);

@@ -1,6 +1,15 @@
-import { SeededRandom, assert, heapInUse } from "redroot/testing";
+import { SeededRandom, allocatedBy, assert, heapInUse } from "redroot/testing";
+import { microseconds } from "../../../modules/clock/kernels.js";
 import * as twin from "../../../modules/log/kernels.js";
-import { DEFAULT_LEVEL, LIMIT, MODULE_COUNT, WRITE } from "../../../modules/log/layout.js";
+import {
+  DEFAULT_LEVEL,
+  FIRST_RECORD,
+  LIMIT,
+  MESSAGE,
+  MODULE_COUNT,
+  TIME,
+  WRITE,
+} from "../../../modules/log/layout.js";
 import * as native from "../../../modules/log/native/kernels.js";
 import { LogRing } from "../../../modules/log/ring.js";
 import { hostileValues, outcome, survivesHostileArguments } from "../bytes/hostile.js";
@@ -49,6 +58,22 @@ describe("the log kernels", () => {
     }
   });
 
+  it("write integers on the native fast path as the twin does, but for the time", () => {
+    const random = new SeededRandom(2);
+    for (let round = 0; round < 500; round++) {
+      const args = Array.from({ length: random.below(4) }, () => random.below(2 ** 32) >> random.below(32));
+      if (!random.below(4)) args[random.below(3)] = random.pick([0.5, true, "1"]);
+      const types = random.below(8) ? args.length : random.below(6);
+      const [expected, actual] = [twin, native].map(({ write }) => {
+        const ring = ringOf(microseconds);
+        ring.makeRoom();
+        write.call(ring, 2, -7, types, ...args);
+        return ring.bytes.fill(0, FIRST_RECORD + TIME, FIRST_RECORD + MESSAGE).slice(0, ring.state[WRITE]);
+      });
+      assert.deepEqual(actual, expected, `round ${round}`);
+    }
+  });
+
   it("refuse hostile arguments", () => {
     survivesHostileArguments(native.write.bind(ringOf()), () => [2, 7, 0x343, 1, 2, "text"]);
     survivesHostileArguments(native.writeAny.bind(ringOf()), () => [2, 7, 8, 1, 0x343, 1, 2, "text"]);
@@ -66,9 +91,21 @@ describe("the log kernels", () => {
 
   it("stay inside a ring whose state is damaged", () => {
     for (const write of [-1, 0, 500, 2 ** 31 - 2]) {
-      const ring = ringOf();
+      const ring = ringOf(microseconds);
       Object.assign(ring.state, { [WRITE]: write, [LIMIT]: 2 ** 31 - 1, [MODULE_COUNT]: -1 });
       assert.throws(() => native.write.call(ring, 2, 7, 0), /damaged/);
     }
+  });
+});
+
+describe("the portable log kernels", () => {
+  it("allocate nothing for numeric arguments", function () {
+    const ring = ringOf();
+    function log() {
+      twin.write.call(ring, 2, 7, 2, 3700, -1);
+      twin.write.call(ring, 2, 7, 0x62, 0.5, 2 ** 40);
+    }
+    log();
+    assert.deepEqual(allocatedBy(this, log), { slots: 0, chunkBytes: 0 });
   });
 });

@@ -127,7 +127,7 @@ describe("TRY", () => {
       return Status.OK;
     }
     assert.deepEqual(
-      allocatedBy(this, () => ignoreError(run())),
+      allocatedBy(this, () => ignoreError(isOk(run()) || statusOf(run()))),
       { slots: 0, chunkBytes: 0 },
     );
   });
