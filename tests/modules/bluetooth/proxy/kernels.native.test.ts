@@ -1,0 +1,96 @@
+import { SeededRandom, assert } from "redroot/testing";
+import * as hciTwin from "../../../../modules/bluetooth/hci/kernels.js";
+import * as hci from "../../../../modules/bluetooth/hci/native/kernels.js";
+import * as l2capTwin from "../../../../modules/bluetooth/l2cap/kernels.js";
+import * as l2cap from "../../../../modules/bluetooth/l2cap/native/kernels.js";
+import * as proxyTwin from "../../../../modules/bluetooth/proxy/kernels.js";
+import * as proxy from "../../../../modules/bluetooth/proxy/native/kernels.js";
+import { attack, outcome } from "../../hdlc/twins.js";
+import * as p from "./packets.js";
+
+describe("the Bluetooth kernels", () => {
+  const random = new SeededRandom(8);
+
+  it("read the same headers as their twins, in good packets and damaged ones", () => {
+    const recognised = { aclHeader: 0, completedRow: 0 };
+    for (let round = 0; round < 3000; round++) {
+      const [a, b] = [random.below(0x10000), random.below(0x10000)];
+      const good = random.pick([
+        p.acl(a, random.bytes(random.below(9))),
+        p.completed(a, b),
+        p.completed(a, b, b, a),
+      ]);
+      if (random.below(3) === 0) good[random.below(5)] = random.below(20);
+      // A view into a larger buffer, as the proxy's packets are.
+      const packet = Uint8Array.of(0, ...good, 0).subarray(
+        1,
+        random.below(3) ? -1 : random.below(good.length + 3),
+      );
+      for (const name of Object.keys(recognised)) {
+        assert.equal(hci[name](packet), hciTwin[name](packet), `${name} of ${packet}`);
+        if (hci[name](packet) >= 0) recognised[name]++;
+      }
+    }
+    assert.ok(recognised.aclHeader > 300 && recognised.completedRow > 300);
+  });
+
+  it("give a view the same length as their twin, within its buffer", () => {
+    const bytes = random.bytes(40);
+    const attempt = (kernel, start, length) => {
+      try {
+        return kernel(bytes.subarray(start, start + 5), length).slice();
+      } catch (error) {
+        return error.name;
+      }
+    };
+    for (let start = 0; start <= 40; start++)
+      for (let length = -1; length <= 42; length++)
+        assert.deepEqual(attempt(hci.withLength, start, length), attempt(hciTwin.withLength, start, length));
+  });
+
+  it("write the same frames and check sequences as their twins", () => {
+    let written = 0;
+    for (let round = 0; round < 500; round++) {
+      const rest = random.bytes(random.below(300));
+      const frame = [
+        new Uint8Array(random.below(400)),
+        random.below(0x10000),
+        random.below(0x10000),
+        random.bytes(random.below(4)),
+        rest,
+      ];
+      assert.deepEqual(outcome(l2cap.writeFrame, frame), outcome(l2capTwin.writeFrame, frame));
+      if (l2cap.writeFrame(...frame) > 0) written++;
+      const range = [rest, random.below(6) - 1, Math.min(rest.length + 1, random.below(12))];
+      assert.deepEqual(outcome(proxy.rfcommFcs, range), outcome(proxyTwin.rfcommFcs, range));
+    }
+    assert.ok(written > 200);
+  });
+
+  it("survive hostile arguments", () => {
+    assert.ok(attack(hci.aclHeader, () => [p.acl(1, [1])]) > 15);
+    assert.ok(attack(hci.completedRow, () => [p.completed(1, 1)]) > 15);
+    assert.ok(attack(proxy.rfcommFcs, () => [random.bytes(4), 0, 3]) > 40);
+    assert.ok(
+      attack(l2cap.writeFrame, () => [new Uint8Array(30), 1, 4, random.bytes(3), random.bytes(9)]) > 60,
+    );
+    assert.ok(
+      attack(
+        (...args) => hci.withLength(...args).fill(1),
+        () => [new Uint8Array(9), 4],
+      ) > 30,
+    );
+    const shared = random.bytes(40);
+    assert.equal(l2cap.writeFrame(shared, 1, 4, shared.subarray(0, 3), shared.subarray(5, 25)), 32);
+  });
+
+  it("keep a view safe whose length changes under a built-in method, or whose buffer shrinks", () => {
+    const view = new Uint8Array(64).subarray(32);
+    view.forEach((_, at) => hci.withLength(view, at % 2 ? 32 : 0));
+    const buffer = new ArrayBuffer(64, { maxByteLength: 64 });
+    const follower = hci.withLength(new Uint8Array(buffer, 8), 56);
+    buffer.resize(4);
+    assert.equal(hci.aclHeader(follower), -1);
+    assert.throws(() => hci.withLength(follower, 1), /RangeError/);
+  });
+});
