@@ -37,7 +37,7 @@ export class HciWriter {
     }
     const status = this.#transport.send(packet);
     if (status !== Status.UNAVAILABLE) return status;
-    this.#refused = packet.slice();
+    this.#refused = new Uint8Array(packet);
     return Status.OK;
   }
 

@@ -26,8 +26,12 @@ export class HeldPdu extends PacketQueue {
   }
 
   override shift(): Uint8Array {
-    if (this.count === 1) this.isReleased = false;
-    return super.shift();
+    const fragment = super.shift();
+    if (this.count === 0) {
+      this.isReleased = false;
+      this.clear();
+    }
+    return fragment;
   }
 
   /** Swaps in another payload, in fragments no larger than those that the sender chose. */

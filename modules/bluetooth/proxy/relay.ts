@@ -9,6 +9,8 @@ import { Interest, type Listener, type Verdict } from "./listener.js";
 
 /** How many packets may wait when the sender has been told of fewer buffers, or of none. */
 const MIN_WAITING_LIMIT = 32;
+/** The largest signalling MTU that L2CAP asks for (Vol 3, Part A, section 4). */
+const MAX_SIGNALING_SIZE = 672;
 
 /**
  * One direction of one link: it forwards ACL packets in order, and stops those that a listener wants.
@@ -62,7 +64,7 @@ export abstract class Relay {
   /** Takes a whole ACL packet, with its handle and flags. */
   accept(packet: Uint8Array, header: number): void {
     if (this.#isBusy || this.#held.isReleased || this.#waiting.length > 0 || !this.canForward()) {
-      this.#waiting.push(packet.slice());
+      this.#waiting.push(new Uint8Array(packet));
       // A sender that ignores flow control gets what it would have got with no proxy.
       if (this.#waiting.length > Math.max(this.senderCredits, MIN_WAITING_LIMIT)) this.#flush();
     } else if (this.#passes(packet, header)) {
@@ -139,21 +141,23 @@ export abstract class Relay {
     if ((header & BOUNDARY_MASK) === CONTINUATION) return this.#collect(packet);
     if (this.#interest !== Interest.NONE) {
       // The PDU before this one will never be finished, and what there is of it goes first.
-      this.#waiting.unshift(packet.slice());
+      this.#waiting.unshift(new Uint8Array(packet));
       return this.#abandon();
     }
 
     this.#remaining = 0;
     const hasHeader = packet.length >= PACKET_PAYLOAD;
     this.#listener = hasHeader ? this.listeners.get(readUint16(packet, ACL_DATA + PDU_CID)) : undefined;
-    // Without its CID, a PDU might be for any listener.
+    // Signalling is always among the listeners. Without its CID, a PDU might be for any of the others.
+    const hasOwners = this.listeners.size > 1;
     const interest =
-      this.#listener?.interest(this.#isFromHost) ??
-      (this.link.channels.length > 0 ? Interest.DECIDE : Interest.WATCH);
+      this.#listener?.interest(this.#isFromHost) ?? (hasOwners ? Interest.DECIDE : Interest.WATCH);
     if (hasHeader && readUint16(packet, ACL_DATA + PDU_LENGTH) === packet.length - PACKET_PAYLOAD)
       return this.#deliverWhole(packet, this.#listener!, interest);
     this.#interest = interest;
-    (this.#recombiner ??= new Recombiner(0)).maxPayloadSize = this.link.maxPayloadSize;
+    (this.#recombiner ??= new Recombiner(0)).maxPayloadSize = hasOwners
+      ? this.link.maxPayloadSize
+      : MAX_SIGNALING_SIZE;
     this.#collect(packet);
   }
 

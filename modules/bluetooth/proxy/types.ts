@@ -72,7 +72,7 @@ export interface BasicL2capChannelOptions extends ChannelOptions {
   remoteCid: number;
   /** If given, it must be the link's. */
   transport?: AclTransportType;
-  /** The largest payload to write or to recombine; a larger one in fragments passes by. The default is 2,044. */
+  /** The largest payload to write, and to be sure of seeing when it comes in fragments. The default is 2,044. */
   mtu?: number;
   onPayloadFromController?: PayloadCallback;
   onPayloadFromHost?: PayloadCallback;

@@ -31,7 +31,7 @@ export function execute(
 ): void {
   const opcode = readUint16(packet, COMMAND_OPCODE);
   const command = COMMANDS.find((candidate) => candidate.opcode === opcode);
-  const parameters = packet.slice(COMMAND_PARAMETERS);
+  const parameters = new Uint8Array(packet.subarray(COMMAND_PARAMETERS));
   const handle = readUint16(parameters, 0);
   const connection = controller.station.connections.get(handle)!;
   let followUp: (() => void) | undefined;

@@ -2,12 +2,17 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { join } from "node:path";
+import { ESP32S3_HEAP } from "../../../tools/simulator/machine.js";
 import { temporaryFolder } from "../../../tools/temporary.js";
 import { startRedroot } from "../../support/command.js";
 import { Guest, needsLinux } from "../linux/guest.js";
 import { TSHARK, assertWellFormed, startScript, tshark } from "./support.js";
 
 const PEER = "F0:F1:F2:F3:F4:F5";
+/** The dongle must fit in half of the chip's heap, with the simulator's USB hardware in it too. */
+const HALF_HEAP = ["--slots", ESP32S3_HEAP.slots / 2, "--chunk-bytes", ESP32S3_HEAP.chunkBytes / 2].map(
+  String,
+);
 const GATTTOOL = `gatttool -t random -b ${PEER}`;
 const VALUE = Array.from({ length: 200 }, (_, byte) => byte.toString(16).padStart(2, "0")).join(" ");
 
@@ -24,7 +29,17 @@ describe("the dongle, with Linux and BlueZ as its host", function () {
 
   before(async function () {
     needsLinux(this, TSHARK, ...["btmgmt", "gatttool", "hcitool"].map((name) => `/usr/bin/${name}`));
-    sim = startRedroot(["sim", "examples/dongle/main.ts", "--usbip", "0", "--radio", "tcp:0", "--out", out]);
+    sim = startRedroot([
+      "sim",
+      "examples/dongle/main.ts",
+      "--usbip",
+      "0",
+      "--radio",
+      "tcp:0",
+      "--out",
+      out,
+      ...HALF_HEAP,
+    ]);
     bumble = startScript("peripheral.py", (await sim.waitFor(/tcp:127\.0\.0\.1:(\d+)/))[1]);
     guest = await Guest.boot({ modules: ["btusb", "cdc-acm"] });
     handle = (await bumble.until("advertising"))[0].split(" ")[1];

@@ -101,7 +101,8 @@ describe("the simulator's Bluetooth controller", function () {
 
   it("explains a bad or dead address", () => {
     for (const [address, message] of [
-      ["tcp:70000", /--hci takes tcp:HOST:PORT or unix:PATH/],
+      ["9000", /--hci takes tcp:HOST:PORT or unix:PATH/],
+      ["tcp:70000", /"70000" is not a port number/],
       [`unix:${folderWith()}/none`, /cannot reach the controller at unix:/],
     ]) {
       const { status, stderr } = redroot(["sim", app(), "--hci", address]);

@@ -6,6 +6,7 @@ import type { HciTransport } from "../../../modules/bluetooth/hci/transport.js";
 import { CAPTURE_PORT, HCI_PORT } from "../../../modules/bluetooth/testing/ports.js";
 import { Air, serveController } from "../../bluetooth/air.js";
 import { BufferChecker } from "../../bluetooth/buffer-checker.js";
+import { parseAddress } from "../../console/source.js";
 import { UserError } from "../../user-error.js";
 import type { Attachment, Session } from "../session.js";
 
@@ -30,10 +31,9 @@ export function addController(session: Session): HciTransport {
 }
 
 function parseSocket(flag: string, text: string): { path: string } | { host: string; port: number } {
-  const [, path, host, port] = /^(?:unix:(.+)|tcp:(?:\[?(.*?)\]?:)?(\d+))$/s.exec(text) ?? [];
-  if (path) return { path };
-  if (Number(port) <= 0xffff) return { host: host || "127.0.0.1", port: Number(port) };
-  throw new UserError(`${flag} takes tcp:HOST:PORT or unix:PATH, not "${text}"`);
+  const [, kind, rest] = /^(tcp|unix):(.+)$/s.exec(text) ?? [];
+  if (!kind) throw new UserError(`${flag} takes tcp:HOST:PORT or unix:PATH, not "${text}"`);
+  return kind === "unix" ? { path: rest } : parseAddress(rest);
 }
 
 async function useOutsideController(session: Session, address: string): Promise<void> {

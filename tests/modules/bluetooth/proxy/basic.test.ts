@@ -78,6 +78,13 @@ describe("a basic L2CAP channel", () => {
     assert.deepEqual(seen, []);
   });
 
+  it("does not hoard a PDU that comes a byte at a time", () => {
+    rig.basic({ onPayloadFromController: consume });
+    const packets = p.fragments(LE, p.pdu(0x50, p.counting(1000)), 1);
+    rig.fromController(...packets.slice(0, 500));
+    rig.hostGot(...packets.slice(0, 500));
+  });
+
   it("gives the host a credit for each packet of its that it consumes", () => {
     rig.basic({ onPayloadFromHost: consume });
     for (const packet of [...fromHost(), p.frame(LE, 0x60, [1])]) {

@@ -5,7 +5,8 @@ import * as l2capTwin from "../../../../modules/bluetooth/l2cap/kernels.js";
 import * as l2cap from "../../../../modules/bluetooth/l2cap/native/kernels.js";
 import * as proxyTwin from "../../../../modules/bluetooth/proxy/kernels.js";
 import * as proxy from "../../../../modules/bluetooth/proxy/native/kernels.js";
-import { attack, outcome } from "../../hdlc/twins.js";
+import { outcome, survivesHostileArguments } from "../../bytes/hostile.js";
+import { effects } from "../../hdlc/effects.js";
 import * as p from "./packets.js";
 
 describe("the Bluetooth kernels", () => {
@@ -36,13 +37,8 @@ describe("the Bluetooth kernels", () => {
 
   it("give a view the same length as their twin, within its buffer", () => {
     const bytes = random.bytes(40);
-    const attempt = (kernel, start, length) => {
-      try {
-        return kernel(bytes.subarray(start, start + 5), length).slice();
-      } catch (error) {
-        return error.name;
-      }
-    };
+    const attempt = (kernel, start, length) =>
+      outcome(() => kernel(bytes.subarray(start, start + 5), length).slice());
     for (let start = 0; start <= 40; start++)
       for (let length = -1; length <= 42; length++)
         assert.deepEqual(attempt(hci.withLength, start, length), attempt(hciTwin.withLength, start, length));
@@ -59,26 +55,28 @@ describe("the Bluetooth kernels", () => {
         random.bytes(random.below(4)),
         rest,
       ];
-      assert.deepEqual(outcome(l2cap.writeFrame, frame), outcome(l2capTwin.writeFrame, frame));
+      assert.deepEqual(effects(l2cap.writeFrame, frame), effects(l2capTwin.writeFrame, frame));
       if (l2cap.writeFrame(...frame) > 0) written++;
       const range = [rest, random.below(6) - 1, Math.min(rest.length + 1, random.below(12))];
-      assert.deepEqual(outcome(proxy.rfcommFcs, range), outcome(proxyTwin.rfcommFcs, range));
+      assert.deepEqual(effects(proxy.rfcommFcs, range), effects(proxyTwin.rfcommFcs, range));
     }
     assert.ok(written > 200);
   });
 
   it("survive hostile arguments", () => {
-    assert.ok(attack(hci.aclHeader, () => [p.acl(1, [1])]) > 15);
-    assert.ok(attack(hci.completedRow, () => [p.completed(1, 1)]) > 15);
-    assert.ok(attack(proxy.rfcommFcs, () => [random.bytes(4), 0, 3]) > 40);
-    assert.ok(
-      attack(l2cap.writeFrame, () => [new Uint8Array(30), 1, 4, random.bytes(3), random.bytes(9)]) > 60,
-    );
-    assert.ok(
-      attack(
-        (...args) => hci.withLength(...args).fill(1),
-        () => [new Uint8Array(9), 4],
-      ) > 30,
+    survivesHostileArguments(hci.aclHeader, () => [p.acl(1, [1])]);
+    survivesHostileArguments(hci.completedRow, () => [p.completed(1, 1)]);
+    survivesHostileArguments(proxy.rfcommFcs, () => [random.bytes(4), 0, 3]);
+    survivesHostileArguments(l2cap.writeFrame, () => [
+      new Uint8Array(30),
+      1,
+      4,
+      random.bytes(3),
+      random.bytes(9),
+    ]);
+    survivesHostileArguments(
+      (...args) => hci.withLength(...args).fill(1),
+      () => [new Uint8Array(9), 4],
     );
     const shared = random.bytes(40);
     assert.equal(l2cap.writeFrame(shared, 1, 4, shared.subarray(0, 3), shared.subarray(5, 25)), 32);
