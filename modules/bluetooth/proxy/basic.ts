@@ -1,5 +1,5 @@
 import { MAX_PAYLOAD_SIZE } from "../l2cap/frame.js";
-import { Channel } from "./channel.js";
+import { Channel, RUNNING, STOPPED } from "./channel.js";
 import { DEFAULT_MTU, type Link } from "./link.js";
 import { Interest, type Listener, type Verdict } from "./listener.js";
 import type { BasicL2capChannelOptions, PayloadCallback } from "./types.js";
@@ -20,14 +20,14 @@ export class BasicChannel extends Channel implements Listener {
   }
 
   interest(isFromHost: boolean): Interest {
-    const isWanted = isFromHost ? this.#fromHost : this.#fromController || this.state === "stopped";
+    const isWanted = isFromHost ? this.#fromHost : this.#fromController || this.state === STOPPED;
     return isWanted ? Interest.DECIDE : Interest.NONE;
   }
 
   receive(bytes: Uint8Array, start: number, isFromHost: boolean): Verdict {
     if (!isFromHost && !this.admits()) return true;
     const callback = isFromHost ? this.#fromHost : this.#fromController;
-    if (!callback || this.state !== "running") return false;
+    if (!callback || this.state !== RUNNING) return false;
     const payload = bytes.subarray(start);
     const returned = callback(payload);
     if (!(returned instanceof Uint8Array)) return true;

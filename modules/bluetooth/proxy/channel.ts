@@ -7,6 +7,11 @@ import { type L2capChannel, L2capChannelEvent } from "./types.js";
 
 const QUEUE_DEPTH = 5;
 
+// In a preloaded module, each use of a string literal would copy it to the heap.
+export const RUNNING = "running";
+export const STOPPED = "stopped";
+const CLOSED = "closed";
+
 export interface ChannelSettings {
   localCid: number;
   remoteCid: number;
@@ -25,7 +30,7 @@ export class Channel implements L2capChannel, PduSource {
   readonly localCid: number;
   protected readonly prefix: Uint8Array;
   protected readonly payloads: PacketQueue;
-  #state: L2capChannel["state"] = "running";
+  #state: L2capChannel["state"] = RUNNING;
   #isRoomWanted = false;
   readonly #onEvent: ChannelSettings["onEvent"];
 
@@ -46,12 +51,12 @@ export class Channel implements L2capChannel, PduSource {
   }
 
   get state(): L2capChannel["state"] {
-    return this.link.isClosed ? "closed" : this.#state;
+    return this.link.isClosed ? CLOSED : this.#state;
   }
 
   write(payload: Uint8Array): Status {
     const { link } = this;
-    if (this.#state !== "running" || link.isClosed) return Status.FAILED_PRECONDITION;
+    if (this.#state !== RUNNING || link.isClosed) return Status.FAILED_PRECONDITION;
     if (payload.length > this.maxPayloadSize) return Status.INVALID_ARGUMENT;
     if (this.sendNow(payload)) return Status.OK;
     if (!this.#hasRoom()) return Status.UNAVAILABLE;
@@ -61,27 +66,27 @@ export class Channel implements L2capChannel, PduSource {
   }
 
   isWriteAvailable(): Status {
-    if (this.state !== "running") return Status.FAILED_PRECONDITION;
+    if (this.state !== RUNNING) return Status.FAILED_PRECONDITION;
     return this.#hasRoom() ? Status.OK : Status.UNAVAILABLE;
   }
 
   stop(): void {
-    if (this.#state !== "running") return;
-    this.#state = "stopped";
+    if (this.#state !== RUNNING) return;
+    this.#state = STOPPED;
     this.payloads.clear();
     this.link.sender.removeSource(this);
   }
 
   close(): void {
-    if (this.#state === "closed") return;
+    if (this.#state === CLOSED) return;
     this.stop();
-    this.#state = "closed";
+    this.#state = CLOSED;
     this.link.channels = this.link.channels.filter((other) => other !== this);
     this.stopListening();
   }
 
   closeWith(event: L2capChannelEvent): void {
-    if (this.#state === "closed") return;
+    if (this.#state === CLOSED) return;
     this.close();
     this.#onEvent?.(event);
   }
@@ -94,7 +99,7 @@ export class Channel implements L2capChannel, PduSource {
   }
 
   onPduTaken(): void {
-    if (!this.#isRoomWanted || this.state !== "running" || !this.#hasRoom()) return;
+    if (!this.#isRoomWanted || this.state !== RUNNING || !this.#hasRoom()) return;
     this.#isRoomWanted = false;
     this.#onEvent?.(L2capChannelEvent.WRITE_AVAILABLE);
   }
@@ -109,14 +114,14 @@ export class Channel implements L2capChannel, PduSource {
   protected stopListening(): void {}
 
   protected stopWith(event: L2capChannelEvent): void {
-    if (this.state !== "running") return;
+    if (this.state !== RUNNING) return;
     this.stop();
     this.#onEvent?.(event);
   }
 
   /** Whether the channel takes a packet from the peer. If not, the user hears that it was dropped. */
   protected admits(): boolean {
-    if (this.#state === "running") return true;
+    if (this.#state === RUNNING) return true;
     this.#onEvent?.(L2capChannelEvent.RX_WHILE_STOPPED);
     return false;
   }

@@ -22,6 +22,8 @@ import {
 type Problem = string | undefined;
 
 const MAX_UINT16 = 0xffff;
+/** Not a literal, which would allocate in `sendGattNotify`. */
+const ATTRIBUTE_HANDLE = "attributeHandle";
 
 export function checkRange(name: string, value: number, least: number, greatest: number): Problem {
   if (Number.isInteger(value) && value >= least && value <= greatest) return undefined;
@@ -50,7 +52,7 @@ function checkCids(link: Link, localCid: number, remoteCid: number, dlci?: numbe
 
 export function checkNotify(link: Link, attributeHandle: number): Problem {
   return (
-    checkTransport(link, AclTransportType.LE) ?? checkRange("attributeHandle", attributeHandle, 1, MAX_UINT16)
+    checkTransport(link, AclTransportType.LE) ?? checkRange(ATTRIBUTE_HANDLE, attributeHandle, 1, MAX_UINT16)
   );
 }
 

@@ -1,5 +1,5 @@
 import { Status } from "../../status/status.js";
-import { Channel, type ChannelSettings } from "./channel.js";
+import { Channel, type ChannelSettings, RUNNING } from "./channel.js";
 import type { Link } from "./link.js";
 import type { CreditBasedChannel } from "./types.js";
 
@@ -31,7 +31,7 @@ export abstract class CreditChannel extends Channel implements CreditBasedChanne
   }
 
   sendAdditionalRxCredits(count: number): Status {
-    if (this.state !== "running") return Status.FAILED_PRECONDITION;
+    if (this.state !== RUNNING) return Status.FAILED_PRECONDITION;
     if (!Number.isInteger(count) || count < 0 || this.#rxTotal + count > this.#maxRxCredits)
       return Status.INVALID_ARGUMENT;
     this.#rxTotal += count;

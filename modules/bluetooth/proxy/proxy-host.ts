@@ -1,5 +1,5 @@
 import { logger } from "../../log/index.js";
-import type { Result } from "../../status/result.js";
+import { type Result, isOk } from "../../status/result.js";
 import { type ErrorStatus, Status } from "../../status/status.js";
 import { aclHeader, completedRow } from "../hci/kernels.js";
 import { ACL_DATA, HANDLE_MASK, MAX_HANDLE, PacketType, isWholePacket } from "../hci/packet.js";
@@ -110,24 +110,24 @@ export class ProxyHost {
   acquireGattNotifyChannel(options: GattNotifyChannelOptions): Result<L2capChannel> {
     const { connectionHandle, attributeHandle, onEvent } = options;
     const link = this.#linkFor(connectionHandle, checkNotify, attributeHandle);
-    return typeof link === "number" ? link : new GattNotifyChannel(link, attributeHandle, onEvent);
+    return isOk(link) ? new GattNotifyChannel(link, attributeHandle, onEvent) : link;
   }
 
   acquireBasicL2capChannel(options: BasicL2capChannelOptions): Result<L2capChannel> {
     const link = this.#linkFor(options.connectionHandle, checkBasic, options);
-    return typeof link === "number" ? link : new BasicChannel(link, options);
+    return isOk(link) ? new BasicChannel(link, options) : link;
   }
 
   /** Takes over a credit-based channel that the host has opened, and has not sent or received on. */
   acquireL2capCoc(options: L2capCocOptions): Result<CreditBasedChannel> {
     const link = this.#linkFor(options.connectionHandle, checkCoc, options);
-    return typeof link === "number" ? link : new Coc(link, options);
+    return isOk(link) ? new Coc(link, options) : link;
   }
 
   /** Takes over the data of an RFCOMM channel that the host has opened. The host keeps the session. */
   acquireRfcommChannel(options: RfcommChannelOptions): Result<CreditBasedChannel> {
     const link = this.#linkFor(options.connectionHandle, checkRfcomm, options);
-    return typeof link === "number" ? link : new RfcommChannel(link, options);
+    return isOk(link) ? new RfcommChannel(link, options) : link;
   }
 
   /**
@@ -142,7 +142,7 @@ export class ProxyHost {
     // A run of notifications of one attribute is checked once.
     if (!channel || channel.attributeHandle !== attributeHandle || this.#isClosed) {
       const link = this.#linkFor(connectionHandle, checkNotify, attributeHandle);
-      if (typeof link === "number") return link;
+      if (!isOk(link)) return link;
       channel = link.notifier ??= new GattNotifyChannel(link, attributeHandle, undefined);
       channel.attributeHandle = attributeHandle;
     }

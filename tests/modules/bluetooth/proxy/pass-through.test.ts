@@ -67,10 +67,11 @@ describe("ProxyHost's pass-through", () => {
     const channel = proxy.acquireGattNotifyChannel({ connectionHandle: LE, attributeHandle: 1 });
     const [long, short] = [p.counting(300), p.counting(20)];
     const [hostPacket, one, three] = [p.frame(LE, 4, [1]), p.completed(LE, 1), p.completed(LE, 3)];
+    let attribute = 1;
     const round = () => {
       channel.write(long);
       proxy.handleH4HciFromHost(hostPacket);
-      proxy.sendGattNotify(LE, 2, short);
+      proxy.sendGattNotify(LE, ++attribute, short);
       proxy.handleH4HciFromController(three);
       proxy.handleH4HciFromController(one);
     };
