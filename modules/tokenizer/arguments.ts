@@ -1,6 +1,7 @@
 // The arguments of a tokenized message, as pw_tokenizer's C++ encodes them.
 import { writeUint32 } from "../bytes/integers.js";
 import { copyBytes } from "../bytes/kernels.js";
+import { isBigInt, isNumber } from "../bytes/type-tests.js";
 import { encodeUtf8 } from "../bytes/utf8.js";
 import { ArgType } from "./format.js";
 
@@ -23,12 +24,8 @@ export function packTypes(types: readonly ArgType[]): number {
   );
 }
 
-// In a preloaded module a string literal is copied to the heap at each use, and a constant is not.
-const NUMBER = "number";
-const BIGINT = "bigint";
-
 export function isInt32(value: unknown): boolean {
-  return typeof value === NUMBER && ((value as number) | 0) === value;
+  return isNumber(value) && (value | 0) === value;
 }
 
 /** A value as `%s` sends it. */
@@ -43,7 +40,7 @@ export function textOf(value: unknown): string {
 
 /** Anything but a number or a boolean is 0, so that encoding runs none of the caller's code. */
 function numberOf(value: unknown): number {
-  return typeof value === NUMBER ? (value as number) : value === true ? 1 : 0;
+  return isNumber(value) ? value : value === true ? 1 : 0;
 }
 
 /** Writes the zigzag varint of a 64-bit integer, given as two 32-bit halves. */
@@ -105,8 +102,8 @@ export function encodeArgument(
   }
   let low: number;
   let high: number;
-  if (typeof value === BIGINT) {
-    const wide = BigInt.asUintN(64, value as bigint);
+  if (isBigInt(value)) {
+    const wide = BigInt.asUintN(64, value);
     low = Number(wide % 0x100000000n) | 0;
     high = Number(wide / 0x100000000n) | 0;
   } else {

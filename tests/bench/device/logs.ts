@@ -15,6 +15,8 @@ const trace = tracer("IMU");
 /** The loops never yield, so no alarm could fire: the ring drains each time that it fills. */
 const clock = { now: microseconds, alarm: () => ({ set() {}, cancel() {}, close() {} }) };
 const axis = "pitch";
+/** Large, so that the rows that end in the ring do not measure emptying it. The drained row has the default. */
+const RING_SIZE = 1 << 15;
 
 let sent = 0;
 let request;
@@ -30,7 +32,7 @@ const stream = {
 };
 
 // The text baselines are written out in their loops, with no function call and no level check.
-const ring = new Uint8Array(2048);
+const ring = new Uint8Array(RING_SIZE);
 let filled = 0;
 
 function integersAsText(count) {
@@ -69,7 +71,11 @@ function events(count) {
 
 function empty(_format, _first, _second) {}
 
-configureLog({ clock, backend: { onRecords: (reader) => reader.popTo(reader.state[WRITE]) } });
+configureLog({
+  clock,
+  bufferSize: RING_SIZE,
+  backend: { onRecords: (reader) => reader.popTo(reader.state[WRITE]) },
+});
 // The empty native calls take what the compiled calls pass: a log's metadata, token, types and integers, and a
 // trace's token and details. The empty JavaScript calls take what the source does.
 measure("native call", (count) => {
@@ -99,6 +105,7 @@ measure("short JavaScript call", (count) => {
   for (let at = 0; at < count; at++) empty("sample");
 });
 
+configureLog({ bufferSize: 2048 });
 // As `redroot console` asks for them.
 const { serviceId, methodId, request: listen } = Logs.Listen;
 const payload = encodeMessage(listen, { timeFormat: TimeFormat.MICROSECOND_DELTAS });
