@@ -89,7 +89,12 @@ describe("the dongle, with Linux and BlueZ as its host", function () {
     const connection = Number(/handle (\d+)/.exec(await guest.run("hcitool con"))[1]);
     assert.equal(await notify(connection, 0, 20), "12");
     assert.equal(await notify(connection, 0x2a, 20), "00");
-    assert.equal((await bumble.until("reading 30"))[0], "reading 0");
+    // A busy link drops readings, but never the first, and never repeats or reorders one.
+    const sequence = (await bumble.until("notified")).map(Number);
+    assert.ok(
+      sequence.every((number, at) => (at ? number > sequence[at - 1] : number === 0)),
+      `${sequence}`,
+    );
     await terminal.waitFor(/Notifying attribute 42 on connection \d+ every 20 ms/);
     await guest.run(`hcitool ledc ${connection}`);
     await terminal.waitFor(/Stopped after \d+ readings/);

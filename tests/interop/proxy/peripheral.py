@@ -1,4 +1,4 @@
-"""A Bumble peripheral on the H4 controller at the given TCP port. It prints the notifications that it gets."""
+"""A Bumble peripheral on the H4 controller at the given TCP port. It prints the first readings' numbers."""
 
 import asyncio
 import sys
@@ -9,6 +9,7 @@ from bumble.transport import open_transport
 
 UUID = "7a1c000%d-5b1e-4d0a-9c55-2f0e6d3b8a41"
 ATTRIBUTE = 0x2A
+READINGS = 31
 
 
 async def main(port):
@@ -17,8 +18,12 @@ async def main(port):
     value = gatt.Characteristic(UUID % 1, gatt.Characteristic.Properties.READ, "READABLE", bytes(range(200)))
     device.add_service(gatt.Service(UUID % 0, [value]))
 
+    sequence = []
+
     def on_notification(reading):
-        print("reading", int.from_bytes(reading[:2], "little"), flush=True)
+        sequence.append(int.from_bytes(reading[:2], "little"))
+        if len(sequence) == READINGS:
+            print(*sequence, "notified", sep="\n", flush=True)
 
     def on_connection(connection):
         connection.gatt_client.notification_subscribers[ATTRIBUTE] = {on_notification}
