@@ -7,6 +7,7 @@ import { Hid, Key, Keyboard } from "redroot/usb/classes/hid";
 import { MassStorage, RamDisk } from "redroot/usb/classes/mass-storage";
 import { VendorBulk } from "redroot/usb/classes/vendor";
 import { setupPacket } from "redroot/usb/testing";
+import { measureHeap } from "../../../modules/testing/kernels.js";
 import { FakeTransport } from "./fake-transport.js";
 import { GUID, connect, counting } from "./rig.js";
 
@@ -199,7 +200,7 @@ describe("A USB device under 100,000 random requests, resets and aborted transfe
       if (count % STEPS_PER_CHECK === 0) check();
       if (count !== STEPS / 5 && count !== STEPS) continue;
       reconfigure();
-      if ("redrootHeap" in globalThis) heaps.push(heapInUse(this));
+      if (measureHeap) heaps.push(heapInUse(this));
     }
   });
 
