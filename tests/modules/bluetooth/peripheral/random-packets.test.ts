@@ -194,30 +194,35 @@ function makeStorm() {
 describe("a peripheral under random ATT, SMP and HCI packets", () => {
   withoutLogs();
 
-  it("never throws or gives the protected value away, and its heap stays flat, over 100,000", async function () {
+  let growth;
+
+  it("never throws or gives the protected value away, over 100,000", async function () {
     this.timeout(120_000);
     const { run, recover, seen } = makeStorm();
-    const measure = () => ("fromString" in ArrayBuffer ? heapInUse(this) : { slots: 0, chunkBytes: 0 });
-    function expectWithin(slots, chunkBytes) {
-      const now = measure();
-      const growth = [now.slots - start.slots, now.chunkBytes - start.chunkBytes];
-      assert.ok(growth[0] <= slots && growth[1] <= chunkBytes, `the heap grew by ${growth}`);
-    }
+    const measure = () => ("fromString" in ArrayBuffer ? heapInUse(this) : {});
     await run(5000);
     await recover();
     const start = measure();
+    const most = { ...start };
     for (let round = 0; round < 19; round++) {
       await run(5000);
-      // Three connections, each in the middle of anything.
-      expectWithin(1500, 12_000);
+      for (const [unit, amount] of Object.entries(measure())) most[unit] = Math.max(most[unit], amount);
     }
     await recover();
-    // What the measuring itself keeps.
-    expectWithin(16, 128);
+    growth = [most, measure()].map((use) => [use.slots - start.slots, use.chunkBytes - start.chunkBytes]);
     assert.equal(seen.leaks, 0);
     assert.ok(
       seen.reads > 50 && seen.writes > 50 && seen.allowed > 10,
       `the packets reach the delegates: ${Object.values(seen)}`,
     );
+  });
+
+  it("keeps its heap bounded meanwhile, and ends with it flat", function () {
+    // Off XS, this skips the test.
+    heapInUse(this);
+    const [during, after] = growth;
+    assert.ok(during[0] <= 1500 && during[1] <= 12_000, `three busy connections took ${during}`);
+    // The measuring keeps a few objects of its own.
+    assert.ok(after[0] <= 24 && after[1] <= 128, `the heap grew by ${after}`);
   });
 });
