@@ -1,7 +1,11 @@
 // Headless Chromium, and the page as a user sees it.
+import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
+import { folderWith, redroot } from "../../support/command.js";
+import { needsPrograms } from "../linux/guest.js";
 
 const NAMES = ["chromium", "chromium-browser", "google-chrome"];
 /** So that the browser asks nothing of the network by itself. */
@@ -64,4 +68,35 @@ export async function pointAt(page, lane, time) {
   const { start, span } = await viewport(page);
   const box = await page.locator(".lane", { hasText: lane }).locator("canvas").boundingBox();
   return [box.x + ((time - start) / span) * box.width, box.y + 12];
+}
+
+/** For a suite: gives a function that opens a tab. A test fails if one of its tabs had a fault. */
+export function useBrowser() {
+  let browser;
+  const pages = [];
+  before(async function () {
+    needsPrograms(this, CHROMIUM ?? NAMES[0]);
+    browser = await launch();
+  });
+  afterEach(async () => {
+    const faults = pages.flatMap((page) => page.faults);
+    for (const page of pages.splice(0)) await page.close();
+    assert.deepEqual(faults, []);
+  });
+  after(() => browser?.close());
+  return async (address, options?, prepare?) => {
+    const page = await newPage(browser, options);
+    pages.push(page);
+    await prepare?.(page);
+    await page.goto(address.startsWith("http:") ? address : pathToFileURL(address).href);
+    return page;
+  };
+}
+
+/** Saves a folder's capture as a page, or with no folder the empty page, and gives its path. */
+export function savePage(...folder) {
+  const file = join(folderWith(), "page.html");
+  const { status, stderr } = redroot(["view", ...folder, "-o", file]);
+  assert.equal(status, 0, stderr);
+  return file;
 }

@@ -52,13 +52,15 @@ export class App {
   }
 
   /** Starts afresh, with the same filter. */
-  open(title: string, store: Store, link: Link = "none"): void {
+  open(title: string, store: Store): void {
     if (store.filter !== this.store.filter) store.filter = this.store.filter;
-    Object.assign(this, { title, store, link, viewport: new Viewport(), isFollowing: link === "live" });
+    this.title = title;
+    this.store = store;
+    this.viewport = new Viewport();
     this.selected = this.message = undefined;
     this.#waiting = new Backlog(LIVE_LIMIT);
     this.#isPaused = false;
-    this.redraw();
+    this.setLink("none");
   }
 
   /** Takes an event from a live device. */
@@ -67,9 +69,11 @@ export class App {
     this.#refresh ??= setTimeout(() => this.#takeWaiting(), REFRESH_MS);
   }
 
-  endLink(link: Link): void {
+  setLink(link: Link, device?: Device): void {
     this.link = link;
-    this.device = undefined;
+    this.device = device;
+    // When a link ends, the last of what it sent is still to be shown.
+    if (link === "live" || link === "none") this.isFollowing = link === "live";
     this.redraw();
   }
 

@@ -20,7 +20,7 @@ function factsOf(item: Item, reboots: TimeList): Fact[] {
     ["duration", item.isSpan && spanLength(item)],
     ["since previous", kind === "trace" && previous && duration(time - previous.time)],
     ["level", LEVEL_NAMES.get(item.level)],
-    ["module", (kind === "log" || kind === "trace") && event.pid],
+    ["module", item.module],
     ["source", item.place],
     ["group", kind === "trace" && event.tid !== event.name && event.tid],
     [kind === "usb" ? "endpoint" : "direction", isPacket && event.tid],

@@ -54,11 +54,12 @@ export function badge({ level, category, event }: Item): string {
 }
 
 /** Each is a colour in page.css. */
-export type Tone = "debug" | "info" | "warn" | "error" | "plain" | "span" | "flow" | "hci" | "usb";
+export type Tone =
+  "debug" | "info" | "warn" | "error" | "plain" | "span" | "flow" | "counter" | "hci" | "usb";
 
 export function toneOf({ kind, level, category, event }: Item): Tone {
   if (kind === "hci" || kind === "usb") return kind;
-  if (kind === "trace") return event.id === undefined ? "span" : "flow";
+  if (kind === "trace") return event.ph === "C" ? "counter" : event.id === undefined ? "span" : "flow";
   if (kind === "notice") return category === "reboot" ? "error" : "warn";
   return (["plain", "debug", "info", "warn"] as const)[level] ?? "error";
 }

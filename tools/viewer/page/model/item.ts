@@ -21,6 +21,7 @@ export class Item {
   readonly kind: Kind;
   /** 0 if it has none. */
   readonly level: number;
+  readonly time: number;
   /** Where a span ends: Infinity while it is open. For anything else, its time. */
   end: number;
   /** The span's end never came, because the device restarted. */
@@ -36,15 +37,17 @@ export class Item {
     const category = categoryOf(event);
     this.kind = category ? KINDS[category] : "trace";
     this.level = this.kind === "log" ? Math.max(LEVEL_LABELS.indexOf(event.args?.level as string), 0) : 0;
+    this.time = event.ts;
     this.end = this.isSpan ? Infinity : event.ts;
-  }
-
-  get time(): number {
-    return this.event.ts;
   }
 
   get category(): Category | undefined {
     return categoryOf(this.event);
+  }
+
+  /** A log's or a trace event's. Plain text has none. */
+  get module(): string | undefined {
+    return this.kind === "trace" || (this.kind === "log" && this.event.args) ? this.event.pid : undefined;
   }
 
   /** A span or a flow. */

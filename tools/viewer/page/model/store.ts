@@ -53,8 +53,7 @@ export class Store {
     if (passes(this.#filter, item)) this.shown.add(item);
     if (item.category === "reboot") this.reboots.add(item);
     if (!item.isEnd) this.counts[item.kind]++;
-    if ((item.kind === "log" || item.kind === "trace") && this.modules.size < MAX_MODULES)
-      this.modules.add(event.pid);
+    if (item.module !== undefined && this.modules.size < MAX_MODULES) this.modules.add(item.module);
     this.#budget.add(event);
     if (this.#budget.isOver()) this.#shed();
   }

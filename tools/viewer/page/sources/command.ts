@@ -10,12 +10,13 @@ async function setLevels(levels: LevelList): Promise<string> {
 }
 
 export function followCommand(app: App, title: string): void {
-  app.open(title, new Store(LIVE_LIMIT), "live");
+  app.open(title, new Store(LIVE_LIMIT));
+  app.setLink("live");
   const source = new EventSource(EVENTS_PATH);
   const end = (link: "ended" | "lost"): void => {
     // Left to connect again by itself, it would be sent everything twice.
     source.close();
-    app.endLink(link);
+    app.setLink(link);
   };
   source.onerror = () => end("lost");
   source.onmessage = ({ data }) => {

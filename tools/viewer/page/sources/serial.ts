@@ -5,7 +5,7 @@ import type { Database } from "../../../tokens/database.js";
 import { LIVE_LIMIT } from "../../backlog.js";
 import { ConsoleEvents } from "../../events.js";
 import { toLevels } from "../../level-list.js";
-import type { App } from "../app.js";
+import type { App, Device } from "../app.js";
 import { Store } from "../model/store.js";
 
 /** As much of Web Serial as is used. TypeScript's DOM library does not have it. */
@@ -25,9 +25,24 @@ const BUFFER_SIZE = 2 ** 20;
 /** A device that has stopped reading gets no more requests than this. */
 const MAX_UNSENT_WRITES = 64;
 
+/** It outlasts a connection, so that a board that resets and comes back carries on in the same table. */
+interface Board extends Device {
+  readonly store: Store;
+  readonly client: ConsoleClient;
+  readonly events: ConsoleEvents;
+}
+
+function makeBoard(app: App, database: Database): Board {
+  const events = new ConsoleEvents((event) => app.add(event));
+  const client = new ConsoleClient({ database, trace: true, onRecord: (record) => events.add(record) });
+  const setLevels: Board["setLevels"] = async (list) => statusName(await client.setLevels(toLevels(list)));
+  return { store: new Store(LIVE_LIMIT), client, events, levels: [], setLevels };
+}
+
 export class SerialLink {
+  isOpen = false;
   readonly #app: App;
-  #client: ConsoleClient | undefined;
+  #board: Board | undefined;
   #reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
   #isClosing = false;
 
@@ -35,13 +50,9 @@ export class SerialLink {
     this.#app = app;
   }
 
-  get isOpen(): boolean {
-    return this.#client !== undefined;
-  }
-
   /** Decodes what follows with another database. */
   setDatabase(database: Database): void {
-    this.#client?.decoder.setDatabase(database);
+    this.#board?.client.decoder.setDatabase(database);
   }
 
   /** Asks the user for a port, and follows it until it is closed or unplugged. */
@@ -53,16 +64,14 @@ export class SerialLink {
     if (!port) return;
     await port.open({ baudRate, bufferSize: BUFFER_SIZE });
     const app = this.#app;
-    const events = new ConsoleEvents((event) => app.add(event));
-    const client = new ConsoleClient({ database, trace: true, onRecord: (record) => events.add(record) });
+    if (app.store !== this.#board?.store) {
+      this.#board = makeBoard(app, database);
+      app.open("Serial port", this.#board.store);
+    }
+    const { client, events } = this.#board;
     const writer = port.writable.getWriter();
-    app.open("Serial port", new Store(LIVE_LIMIT), "live");
-    app.device = {
-      levels: [],
-      setLevels: async (list) => statusName(await client.setLevels(toLevels(list))),
-    };
-    this.#client = client;
-    this.#isClosing = false;
+    app.setLink("live", this.#board);
+    [this.isOpen, this.#isClosing] = [true, false];
     // A write that fails also ends the reading, which is where it is noticed.
     client.connect((bytes) => {
       if ((writer.desiredSize ?? 0) > -MAX_UNSENT_WRITES) writer.write(bytes).catch(() => {});
@@ -70,15 +79,15 @@ export class SerialLink {
     while (port.readable && !this.#isClosing && !(await this.#read(port.readable, client)));
     client.disconnect();
     events.flush();
-    this.#client = undefined;
-    app.endLink(this.#isClosing ? "ended" : "lost");
+    this.isOpen = false;
+    app.setLink(this.#isClosing ? "ended" : "lost");
     await writer.abort().catch(() => {});
     writer.releaseLock();
     await port.close();
   }
 
   async close(): Promise<void> {
-    await this.#client?.finish();
+    await this.#board?.client.finish();
     this.#isClosing = true;
     await this.#reader?.cancel();
   }

@@ -21,9 +21,9 @@ function cell(className: string, text: string, search?: RegExp): HTMLElement {
 }
 
 /** A packet has no module, so the column says which way it went. */
-function origin({ kind, event: { pid, tid = "" } }: Item): string {
+function origin({ kind, module = "", event: { tid = "" } }: Item): string {
   if (kind === "hci") return tid === HCI_SENT ? "→ sent" : "← received";
-  return kind === "usb" ? tid : kind === "notice" ? "" : escapeControls(pid);
+  return kind === "usb" ? tid : escapeControls(module);
 }
 
 export function makeRow(item: Item, search: RegExp | undefined): HTMLElement {

@@ -1,6 +1,7 @@
 import type { App, View } from "../app.js";
 import { byId, onKeys, setText } from "../dom.js";
 import type { Item } from "../model/item.js";
+import type { Store } from "../model/store.js";
 import type { TimeList } from "../model/time-list.js";
 import { makeRow } from "./row.js";
 import { VirtualList } from "./virtual-list.js";
@@ -11,6 +12,7 @@ export class Table implements View {
   readonly #grid = byId("grid");
   readonly #list: VirtualList;
   #rows = new Map<Item, HTMLElement>();
+  #store: Store | undefined;
   #shown: TimeList | undefined;
   /** The top row when the table was last drawn, which stays put as rows come and go above it. */
   #anchor: { item: Item; index: number } | undefined;
@@ -48,7 +50,8 @@ export class Table implements View {
 
   reveal(item: Item): void {
     this.#catchUp();
-    this.#list.reveal(this.#app.store.shown.indexNear(item));
+    const isStepping = document.activeElement === this.#grid;
+    this.#list.reveal(this.#app.store.shown.indexNear(item), isStepping ? "edge" : "middle");
   }
 
   draw(): void {
@@ -82,12 +85,14 @@ export class Table implements View {
   }
 
   #catchUp(): void {
-    const { shown } = this.#app.store;
+    const { store } = this.#app;
+    const { shown } = store;
     if (shown !== this.#shown) {
-      this.#shown = shown;
       this.#rows.clear();
-      this.#anchor = undefined;
-      this.#list.resize(shown.length, -Infinity);
+      // Under a new filter the table stays at the same time, unless it was at its start.
+      if (store !== this.#store || !this.#anchor?.index) this.#anchor = undefined;
+      if (!this.#anchor) this.#list.resize(shown.length, -Infinity);
+      [this.#store, this.#shown] = [store, shown];
     }
     const anchor = this.#anchor;
     const index = anchor ? shown.indexFrom(anchor.item) : 0;

@@ -82,11 +82,12 @@ export class VirtualList {
     this.#moveTo(Infinity);
   }
 
-  /** A row just out of sight comes to the edge, and one further off to the middle. */
-  reveal(index: number): void {
+  /** Brings a row that is out of sight to the nearer edge, or to the middle. */
+  reveal(index: number, where: "edge" | "middle"): void {
     const [top, height] = [index * ROW_HEIGHT, this.#scroller.clientHeight];
     const nearest = Math.min(Math.max(this.#offset, top + ROW_HEIGHT - height), top);
-    this.#moveTo(Math.abs(nearest - this.#offset) > height ? top - height / 2 : nearest);
+    const middle = top - Math.floor(this.pageSize / 2) * ROW_HEIGHT;
+    if (nearest !== this.#offset) this.#moveTo(where === "edge" ? nearest : middle);
   }
 
   draw(rowAt: (index: number) => HTMLElement): void {
