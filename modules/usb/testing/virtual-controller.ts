@@ -31,10 +31,14 @@ const ESP32_S3_LIMITS: ControllerLimits = Object.freeze({
   detectsDetach: true,
 });
 
-function must(isKept: unknown, rule: string, endpoint?: EndpointAddress): asserts isKept {
-  if (isKept) return;
+function broken(rule: string, endpoint?: EndpointAddress): Error {
   const subject = endpoint === undefined ? "" : `endpoint 0x${endpoint.toString(16).padStart(2, "0")} `;
-  throw new Error(`USB controller contract broken: ${subject}${rule}`);
+  return new Error(`USB controller contract broken: ${subject}${rule}`);
+}
+
+/** Not for transfers, where even naming the rule may allocate. */
+function must(isKept: unknown, rule: string, endpoint?: EndpointAddress): void {
+  if (!isKept) throw broken(rule, endpoint);
 }
 
 /**
@@ -160,7 +164,7 @@ export class VirtualController implements Controller {
   receive(address: EndpointAddress, length: number): Status {
     const endpoint = this.#idleEndpoint(address, Direction.Out, length);
     const isWhole = length % endpoint.sizes.maxPacketSize === 0 && length >= (address === 0 ? 0 : 1);
-    must(isWhole, "must receive whole packets", address);
+    if (!isWhole) throw broken("must receive whole packets", address);
     return this.#start(endpoint, length);
   }
 
@@ -185,7 +189,7 @@ export class VirtualController implements Controller {
 
   #openEndpoint(address: EndpointAddress): VirtualEndpoint {
     const endpoint = this.#hardware.endpoints.get(address);
-    must(this.#hardware.isConnected() && endpoint?.isOpen, "is not open", address);
+    if (!this.#hardware.isConnected() || !endpoint?.isOpen) throw broken("is not open", address);
     return endpoint;
   }
 
@@ -196,10 +200,10 @@ export class VirtualController implements Controller {
 
   #idleEndpoint(address: EndpointAddress, direction: Direction, length: number): VirtualEndpoint {
     const endpoint = this.#openEndpoint(address);
-    must(endpointDirection(address) === direction, "points the other way", address);
-    must(!endpoint.isStalled, "is stalled", address);
-    must(!endpoint.isBusy, "already has a transfer", address);
-    must(length <= endpoint.sizes.maxTransferSize, "is given too long a transfer", address);
+    if (endpointDirection(address) !== direction) throw broken("points the other way", address);
+    if (endpoint.isStalled) throw broken("is stalled", address);
+    if (endpoint.isBusy) throw broken("already has a transfer", address);
+    if (length > endpoint.sizes.maxTransferSize) throw broken("is given too long a transfer", address);
     return endpoint;
   }
 

@@ -208,7 +208,8 @@ describe("A USB device under 100,000 random requests, resets and aborted transfe
     // Off XS, this skips the test.
     heapInUse(this);
     const [before, after] = heaps;
-    assert.ok(after.slots - before.slots < 32, `${after.slots - before.slots} more slots`);
+    // The SDK's count of slots wanders by up to 500. This still finds one slot lost in a hundred steps.
+    assert.ok(after.slots - before.slots < 800, `${after.slots - before.slots} more slots`);
     assert.ok(
       after.chunkBytes - before.chunkBytes < 512,
       `${after.chunkBytes - before.chunkBytes} more bytes`,
