@@ -1,7 +1,6 @@
 // The arguments of a tokenized message, as pw_tokenizer's C++ encodes them.
 import { writeUint32 } from "../bytes/integers.js";
 import { copyBytes } from "../bytes/kernels.js";
-import { isBigInt, isNumber } from "../bytes/type-tests.js";
 import { encodeUtf8 } from "../bytes/utf8.js";
 import { ArgType } from "./format.js";
 
@@ -25,7 +24,7 @@ export function packTypes(types: readonly ArgType[]): number {
 }
 
 export function isInt32(value: unknown): boolean {
-  return isNumber(value) && (value | 0) === value;
+  return typeof value === "number" && (value | 0) === value;
 }
 
 /** A value as `%s` sends it. */
@@ -40,7 +39,7 @@ export function textOf(value: unknown): string {
 
 /** Anything but a number or a boolean is 0, so that encoding runs none of the caller's code. */
 function numberOf(value: unknown): number {
-  return isNumber(value) ? value : value === true ? 1 : 0;
+  return typeof value === "number" ? value : value === true ? 1 : 0;
 }
 
 /** Writes the zigzag varint of a 64-bit integer, given as two 32-bit halves. */
@@ -102,7 +101,7 @@ export function encodeArgument(
   }
   let low: number;
   let high: number;
-  if (isBigInt(value)) {
+  if (typeof value === "bigint") {
     const wide = BigInt.asUintN(64, value);
     low = Number(wide % 0x100000000n) | 0;
     high = Number(wide / 0x100000000n) | 0;

@@ -1,5 +1,4 @@
 // The slow path: events that callbacks or sinks must see.
-import { isNumber } from "../bytes/type-tests.js";
 import type { Status } from "../status/status.js";
 import { type EventType, FLAGS_SHIFT, MODULE_SHIFT, TYPE_MASK } from "./format.js";
 import { type EventData, writeData } from "./kernels.js";
@@ -98,7 +97,7 @@ export class Hooks {
     if (size < 0) return void state[DROPPED]++;
     event.token = token >>> 0;
     event.details = details;
-    event.id = isNumber(id) ? id >>> 0 : 0;
+    event.id = typeof id === "number" ? id >>> 0 : 0;
     event.size = size;
     if (this.#queued++) return;
     try {

@@ -1,6 +1,5 @@
 // The portable twins of native/redroot_trace.c.
 import { writeUint32 } from "../bytes/integers.js";
-import { isNumber, isString } from "../bytes/type-tests.js";
 import { encodeUtf8 } from "../bytes/utf8.js";
 import { MAX_HEADER_SIZE } from "./format.js";
 import { DROPPED, LABEL_SIZE, MAX_DATA_SIZE, SCRATCH } from "./layout.js";
@@ -25,12 +24,12 @@ export function writeData(
 ): number {
   if (offset < 0 || room < 0 || labelSize < 0 || offset + room > target.length)
     throw new RangeError("range is outside the bytes");
-  if (isNumber(data)) {
+  if (typeof data === "number") {
     if (room < COUNTER_SIZE) return -1;
     writeUint32(target, offset, data | 0);
     return COUNTER_SIZE;
   }
-  if (isString(data)) {
+  if (typeof data === "string") {
     const text = encodeUtf8(data.split("\0", 1)[0]);
     let size = Math.min(text.length, labelSize, room);
     while (size > 0 && text[size] >> 6 === 2) size--;

@@ -1,6 +1,5 @@
 import { writeUint32 } from "../bytes/integers.js";
 import { copyBytes } from "../bytes/kernels.js";
-import { isNumber } from "../bytes/type-tests.js";
 import { readVarint, varintEnd, varintSize, writeVarint } from "../bytes/varint.js";
 import type { TraceBuffer } from "./buffer.js";
 import { DEFAULT_TIME_BITS, PLATFORM_CLOCK, type TraceClock, wholeTicks, wrappingDelta } from "./clock.js";
@@ -100,7 +99,7 @@ export class TraceRing implements TraceBuffer {
     this.#setTime(LAST_TIME, now);
     writeUint32(bytes, SCRATCH + 1, token);
     let at = writeVarint(bytes, SCRATCH + DELTA, delta);
-    if (hasTraceId(details & TYPE_MASK)) at = writeVarint(bytes, at, isNumber(id) ? id >>> 0 : 0);
+    if (hasTraceId(details & TYPE_MASK)) at = writeVarint(bytes, at, typeof id === "number" ? id >>> 0 : 0);
     if (end > start) copyBytes(bytes, at, data, start, end);
     at += end - start;
     bytes[SCRATCH] = at - SCRATCH - 1;

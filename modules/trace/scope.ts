@@ -6,8 +6,6 @@ export type Body = (this: unknown, ...args: unknown[]) => unknown;
 /** The `details` of a scope's start, then the tokens of `scopeSites`. */
 export type ScopeSite = [details: number, start: number, end: number, asyncStart: number, asyncEnd: number];
 
-const ASYNC_TAG = "AsyncFunction";
-
 /** Apart from `runScope`, so that a scope with no promise makes no closure. */
 function endWhenSettled(
   promise: Promise<unknown>,
@@ -34,7 +32,7 @@ export function runScope(
 ): unknown {
   const ring = currentRing();
   if (!ring.event) return body.apply(self, args!);
-  const isAsync = (body as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === ASYNC_TAG;
+  const isAsync = (body as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === "AsyncFunction";
   const id = isAsync ? ring.nextFlowId() : 0;
   // Each kind of span has its end as the type after its start.
   const endDetails = isAsync ? (details & ~TYPE_MASK) | EventType.ASYNC_END : details + 1;

@@ -1,6 +1,6 @@
 // Builds a device benchmark for each engine. What comes back runs it once, and gives its figures by name.
 import { execFileSync } from "node:child_process";
-import { mkdirSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { compile } from "../../tools/compiler/compile.js";
 import { nativeFiles } from "../../tools/compiler/library.js";
@@ -44,13 +44,16 @@ export async function onSdkEngine(name, isPortable = false) {
   mkdirSync(folder);
   const { modules } = compile({ ...settings(name, isPortable), host: "desktop" });
   writeModules(folder, modules);
+  // As Redroot's manifests do, this preloads by import: a file that is named keeps its literals in the heap.
+  const library = modules.filter((module) => module.name.startsWith("redroot/"));
+  writeFileSync(join(folder, "library.js"), library.map((module) => `import "${module.name}";\n`).join(""));
   const files = Object.fromEntries(modules.map((module) => [module.name, `./${module.name}`]));
   writeManifest(
     folder,
     headless({
       include: [],
-      modules: { ...files, "*": [HELPERS, ...nativeFiles(/\.[ch]$/)] },
-      preload: "redroot/*",
+      modules: { ...files, library: "./library", "*": [HELPERS, ...nativeFiles(/\.[ch]$/)] },
+      preload: "library",
     }),
   );
   // The fakes that the benchmark borrows from the tests were not written to be preloaded.

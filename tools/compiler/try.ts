@@ -42,7 +42,7 @@ function expand(context: FileContext, call: ts.CallExpression): [ts.Statement, t
     context.reject(operand, "this is a promise; write TRY(await ...)");
   const keepsSize = hasBrand(returnTypeAt(context, call), "SizeBrand");
   const held = context.temporary();
-  // Not `typeof`, whose string would be copied to the heap at each use in a preloaded module.
+  // Not `typeof`, whose string would be copied to the heap at each use in a module that "preload" names.
   const isNumber = (value: ts.Expression): ts.Expression => callMethod("Number", "isInteger", [value]);
   const status = factory.createBitwiseAnd(held, int32(STATUS_MASK));
   const isError = factory.createLogicalAnd(

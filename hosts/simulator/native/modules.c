@@ -33,9 +33,9 @@ static size_t size_of(const txU1* code) {
   return 1 - size + length;
 }
 
-// Does what Moddable's linker does: bytecode stays where it is, as if in flash, and so do string literals,
-// except in a preloaded module. There each use of one, even in `typeof x === "number"`, copies it to the heap.
-static void link_script(txMachine* the, txScript* script, bool is_preloaded) {
+// Does what Moddable's linker does: bytecode and string literals stay where they are, as if in flash.
+// Otherwise each use of a literal, even in `typeof x === "number"`, would copy it to the heap.
+static void link_script(txMachine* the, txScript* script) {
   txID count;
   memcpy(&count, script->symbolsBuffer, sizeof count);
   txID* ids = calloc(count, sizeof *ids);
@@ -48,8 +48,7 @@ static void link_script(txMachine* the, txScript* script, bool is_preloaded) {
   script->symbolsBuffer = NULL;
 
   for (txU1* code = (txU1*)script->codeBuffer; code < (txU1*)script->codeBuffer + script->codeSize; code += size_of(code)) {
-    if (!is_preloaded && *code >= XS_CODE_STRING_1 && *code <= XS_CODE_STRING_4)
-      *code += XS_CODE_STRING_ARCHIVE_1 - XS_CODE_STRING_1;
+    if (*code >= XS_CODE_STRING_1 && *code <= XS_CODE_STRING_4) *code += XS_CODE_STRING_ARCHIVE_1 - XS_CODE_STRING_1;
     if (*code >= XS_CODE_CODE_1 && *code <= XS_CODE_CODE_4) *code += XS_CODE_CODE_ARCHIVE_1 - XS_CODE_CODE_1;
   }
 }
@@ -80,6 +79,6 @@ void fxLoadModule(txMachine* the, txSlot* module, txID id) {
   fxTerminateParser(&parser);
   fclose(file);
   if (!script) return;
-  link_script(the, script, strstr(name, "/redroot/modules/") == name);
+  link_script(the, script);
   fxResolveModule(the, module, id, script, NULL, NULL);
 }

@@ -7,7 +7,6 @@ import { type L2capChannel, L2capChannelEvent } from "./types.js";
 
 const QUEUE_DEPTH = 5;
 
-// In a preloaded module, each use of a string literal would copy it to the heap.
 export const RUNNING = "running";
 export const STOPPED = "stopped";
 const CLOSED = "closed";
