@@ -1,4 +1,4 @@
-// The native twin of ../kernels.ts and ../arguments.ts.
+// The native twin of ../kernels.ts.
 #include "redroot_tokenizer.h"
 
 enum { ARG_INT32, ARG_INT64, ARG_FLOAT, ARG_STRING };
