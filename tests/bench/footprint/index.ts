@@ -60,10 +60,9 @@ function exampleTable(firmware, examples) {
     const modules = new Set([...files].map(moduleOf).filter(Boolean));
     const own = bytecodeOf(firmware, (file) => file.startsWith(`app/examples/${name}/`));
     const library = bytecodeOf(firmware, (file) => modules.has(moduleOf(file)));
-    const stack = [figures.stackSlots, figures.drainingStackSlots];
-    return [`\`${name}\``, whole(own), whole(library), ...heapCells(figures), ...stack];
+    return [`\`${name}\``, whole(own), whole(library), ...heapCells(figures), figures.stackSlots];
   });
-  return table(["Example", "Bytecode: own", "Redroot's", ...HEAP_HEADS, "Stack", "draining"], rows);
+  return table(["Example", "Bytecode: own", "Redroot's", ...HEAP_HEADS, "Stack slots"], rows);
 }
 
 async function ramTargets(firmware, examples) {
@@ -81,7 +80,7 @@ async function ramTargets(firmware, examples) {
     const isBelow = peak.slots < HALF_MACHINE.slots && peak.chunkBytes < HALF_MACHINE.chunkBytes;
     rows.push(target(`The ${name} peaks below ${describeHeap(HALF_MACHINE)}`, describeHeap(peak), isBelow));
   }
-  const stack = Math.max(...[...examples.values()].flatMap((it) => [it.stackSlots, it.drainingStackSlots]));
+  const stack = Math.max(...[...examples.values()].map((it) => it.stackSlots));
   return [
     ...rows,
     target(

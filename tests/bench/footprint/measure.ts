@@ -70,12 +70,18 @@ async function peakOf(boot, fits) {
   return { slots, chunkBytes };
 }
 
-/** The whole machine, the engine's own needs included. */
+/** The whole machine, the engine's own needs included. The stack depends on timing, so it is the most seen. */
 export async function measureExample(firmware, name) {
-  const { boot, stackSlots } = await run(firmware, name);
-  const drained = await run(firmware, name, ESP32S3_HEAP, { drainsAtOnce: true });
-  const peak = await peakOf(boot, (heap) => run(firmware, name, heap));
-  return { boot, peak, stackSlots, drainingStackSlots: drained.stackSlots };
+  let stackSlots = 0;
+  async function fits(heap, options = {}) {
+    const result = await run(firmware, name, heap, options);
+    stackSlots = Math.max(stackSlots, result?.stackSlots ?? 0);
+    return result;
+  }
+  const { boot } = await fits(ESP32S3_HEAP);
+  const peak = await peakOf(boot, fits);
+  await fits(ESP32S3_HEAP, { drainsAtOnce: true });
+  return { boot, peak, stackSlots };
 }
 
 /** What a probe adds to a machine. */
