@@ -18,15 +18,7 @@ import { failOnce, fillQueue, settle, until, usb } from "./chip.js";
 const GET_DEVICE = "8006000100001200";
 const ignore = () => {};
 
-for (const pin of [-1, 7])
-  describe(`the Controller contract, ${pin < 0 ? "without" : "with"} a VBUS pin`, () =>
-    testController(it, () => {
-      usb.setVbusPin(pin);
-      const controller = new OtgController();
-      assert.equal(controller.limits.detectsDetach, pin >= 0);
-      return { controller, bus: usb };
-    }));
-
+// This comes first, because the interrupt is allocated only once.
 describe("the OTG controller", () => {
   let rig, controller;
   beforeEach(() => {
@@ -179,6 +171,15 @@ describe("the OTG controller", () => {
     assert.equal(rig.in(1), "DATA0 <aa>");
   });
 });
+
+for (const pin of [-1, 7])
+  describe(`the Controller contract, ${pin < 0 ? "without" : "with"} a VBUS pin`, () =>
+    testController(it, () => {
+      usb.setVbusPin(pin);
+      const controller = new OtgController();
+      assert.equal(controller.limits.detectsDetach, pin >= 0);
+      return { controller, bus: usb };
+    }));
 
 describe("the USB stack on the OTG controller", () => {
   let address = 0;

@@ -14,9 +14,12 @@ enum { DISCONNECT_MS = 30 };
 
 static portMUX_TYPE mux = portMUX_INITIALIZER_UNLOCKED;
 
+// Kept for good: freeing it from the other core would run on an IPC task, whose stack Moddable makes very small.
+static intr_handle_t interrupt;
+
 static struct {
   usb_phy_handle_t phy;
-  intr_handle_t interrupt;
+  bool is_running;
   // Oldest first. A report replaces an older one of its kind, so this cannot overflow.
   uint8_t waiting[USB_REPORTS];
   int waiting_count;
@@ -112,12 +115,12 @@ static bool unlock(void) {
 static void on_interrupt(void* context) {
   (void)context;
   portENTER_CRITICAL_SAFE(&mux);
-  redroot_usb_poll();
+  if (bus.is_running) redroot_usb_poll();
   if (unlock()) redroot_wake_from_isr(REDROOT_USB);
 }
 
 bool redroot_usb_enter(void) {
-  if (!bus.interrupt) return false;
+  if (!bus.is_running) return false;
   portENTER_CRITICAL_SAFE(&mux);
   redroot_usb_poll();
   return true;
@@ -142,22 +145,33 @@ static bool start(void) {
     return false;
   dcd_disconnect(USB_PORT);
   vTaskDelay(pdMS_TO_TICKS(DISCONNECT_MS));
-  return esp_intr_alloc(ETS_USB_INTR_SOURCE, ESP_INTR_FLAG_LOWMED, on_interrupt, NULL, &bus.interrupt) == ESP_OK;
+  const int flags = ESP_INTR_FLAG_LOWMED | ESP_INTR_FLAG_INTRDISABLED;
+  return interrupt || esp_intr_alloc(ETS_USB_INTR_SOURCE, flags, on_interrupt, NULL, &interrupt) == ESP_OK;
+}
+
+static void set_running(bool is_running) {
+  portENTER_CRITICAL_SAFE(&mux);
+  bus.is_running = is_running;
+  portEXIT_CRITICAL_SAFE(&mux);
 }
 
 RedrootStatus redroot_usb_run(void) {
-  if (bus.interrupt) return REDROOT_FAILED_PRECONDITION;
+  if (bus.is_running) return REDROOT_FAILED_PRECONDITION;
   if (!start()) {
     redroot_usb_stop();
     return REDROOT_UNAVAILABLE;
   }
+  set_running(true);
+  esp_intr_enable(interrupt);
   redroot_usb_enter();
   dcd_connect(USB_PORT);
   return redroot_usb_leave(REDROOT_OK);
 }
 
 void redroot_usb_stop(void) {
-  if (bus.interrupt) esp_intr_free(bus.interrupt);
+  if (bus.is_running) esp_intr_disable(interrupt);
+  // This waits for a handler that is still running on the other core.
+  set_running(false);
   if (bus.phy) {
     dcd_disconnect(USB_PORT);
     // This stops the controller's clock, and so its DMA.

@@ -60,10 +60,11 @@ enum { MALLOC_CAP_DMA = 1, MALLOC_CAP_INTERNAL = 2 };
 void* heap_caps_aligned_alloc(size_t alignment, size_t size, int kinds);
 void heap_caps_free(void* memory);
 
-enum { ETS_USB_INTR_SOURCE, ESP_INTR_FLAG_LOWMED };
+enum { ETS_USB_INTR_SOURCE, ESP_INTR_FLAG_LOWMED, ESP_INTR_FLAG_INTRDISABLED };
 typedef void* intr_handle_t;
 esp_err_t esp_intr_alloc(int source, int flags, FakeCallback handler, void* context, intr_handle_t* handle);
-esp_err_t esp_intr_free(intr_handle_t handle);
+esp_err_t esp_intr_enable(intr_handle_t handle);
+esp_err_t esp_intr_disable(intr_handle_t handle);
 
 typedef void (*modMessageDeliver)(void* machine, void* context, uint8_t* message, uint16_t length);
 int modMessagePostToMachineFromISR(void* machine, modMessageDeliver deliver, void* context);

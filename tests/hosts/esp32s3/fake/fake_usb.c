@@ -55,15 +55,19 @@ esp_err_t usb_del_phy(usb_phy_handle_t handle) {
 }
 
 esp_err_t esp_intr_alloc(int source, int flags, FakeCallback handler, void* context, intr_handle_t* handle) {
-  (void)source, (void)flags, (void)context;
+  fake_require(flags & ESP_INTR_FLAG_INTRDISABLED, "the interrupt waits until the binding is ready");
   if (fake_should_fail(__func__)) return ESP_ERR_NOT_FOUND;
-  chip.interrupt = handler;
-  *handle = &chip;
+  *handle = handler;
   return ESP_OK;
 }
 
-esp_err_t esp_intr_free(intr_handle_t handle) {
-  fake_require(handle && chip.interrupt, "only an allocated interrupt is freed");
+esp_err_t esp_intr_enable(intr_handle_t handle) {
+  chip.interrupt = handle;
+  return ESP_OK;
+}
+
+esp_err_t esp_intr_disable(intr_handle_t handle) {
+  fake_require(handle == chip.interrupt, "only an enabled interrupt is disabled");
   chip.interrupt = NULL;
   return ESP_OK;
 }
