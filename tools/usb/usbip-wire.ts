@@ -14,14 +14,14 @@ export const COMMAND_SIZE = 48;
 export const Operation = { Import: 0x8003, List: 0x8005 } as const;
 export const OperationStatus = { Ok: 0, Busy: 2, NoDevice: 4 } as const;
 
-const VERSION = 0x0111;
+export const VERSION = 0x0111;
 const IS_REQUEST = 0x8000;
 const PATH = "/redroot/simulator";
 const PATH_SIZE = 256;
 const FULL_SPEED = 2;
-const Command = { Submit: 1, Unlink: 2, SubmitReply: 3, UnlinkReply: 4 } as const;
+export const Command = { Submit: 1, Unlink: 2, SubmitReply: 3, UnlinkReply: 4 } as const;
 /** Offsets in a command. An unlink has its target where a submission has its flags. */
-const Field = {
+export const Field = {
   Command: 0,
   Sequence: 4,
   Direction: 12,
@@ -42,13 +42,13 @@ export type UsbipCommand =
   | { readonly sequence: number; readonly urb: Omit<Urb, "data"> }
   | { readonly sequence: number; readonly unlink: number };
 
-function bigEndian(size: 2 | 4, ...values: number[]): Buffer {
+export function bigEndian(size: 2 | 4, ...values: number[]): Buffer {
   const bytes = Buffer.alloc(size * values.length);
   values.forEach((value, at) => bytes.writeUIntBE(value >>> 0, size * at, size));
   return bytes;
 }
 
-function padded(text: string, size: number): Buffer {
+export function padded(text: string, size: number): Buffer {
   return Buffer.concat([Buffer.from(text)], size);
 }
 
