@@ -51,7 +51,7 @@ export class EspBuild {
       .filter((rule) => rule[2].startsWith(PACKAGE_ROOT))
       .map((rule) => join(this.tmp, rule[1]));
 
-    const chip = /^ESP32_SUBCLASS = (\w+)/m.exec(this.makefile)[1];
+    const chip = /^ESP32_SUBCLASS = (\w+)/m.exec(this.makefile)?.[1] ?? "esp32";
     const project = join(this.tmp, `xsProj-${chip}`);
     this.header = join(project, "build/config/sdkconfig.h");
     writeSdkconfigHeader(join(project, "sdkconfig.mc"), chip, this.header);
