@@ -1,8 +1,9 @@
 // `npm run bench -- [PART...]` prints the tables of docs/performance.md.
 import { cpus } from "node:os";
 import { measureDetokenize } from "./detokenize.js";
-import { table, verdict } from "./report.js";
+import { table, verdict, whole } from "./report.js";
 import { speed } from "./speed.js";
+import { measureViewer } from "./viewer.js";
 
 async function detokenize() {
   const result = await measureDetokenize();
@@ -31,7 +32,30 @@ async function detokenize() {
   );
 }
 
-const PARTS = { speed, detokenize };
+async function viewer() {
+  const result = await measureViewer();
+  const [seconds, megabytes] = [
+    (value) => `${value.toFixed(1)} s`,
+    (value) => `${(value / 1e6).toFixed(0)} MB`,
+  ];
+  const frames = ({ median, p95 }) => `${median.toFixed(0)} ms; ${p95.toFixed(0)} ms at the 95th percentile`;
+  return table(
+    [`${whole(result.records)} records, Chromium ${result.browser.split(".")[0]}`, "Result"],
+    [
+      ["Saving the page", `${seconds(result.saveSeconds)}, ${megabytes(result.pageBytes)}`],
+      ["Opening it", `${seconds(result.openSeconds)}, ${megabytes(result.heapBytes)} of heap`],
+      ["A frame while scrolling", frames(result.scrollFrameMs)],
+      ["A frame while zooming", frames(result.zoomFrameMs)],
+      ["A search", seconds(result.searchSeconds)],
+      [
+        "A live page's heap, then after as many again",
+        `${megabytes(result.liveHeapBytes)}, ${megabytes(result.liveHeapBytesAsManyAgain)}`,
+      ],
+    ],
+  );
+}
+
+const PARTS = { speed, detokenize, viewer };
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => !Object.hasOwn(PARTS, name));
 if (unknown) {

@@ -1,6 +1,8 @@
 #!/usr/bin/env node
-import { readdirSync } from "node:fs";
+import { readFileSync, readdirSync } from "node:fs";
+import { join } from "node:path";
 import { Command } from "commander";
+import { PACKAGE_ROOT } from "../package.js";
 import { UserError } from "../user-error.js";
 
 /** Each file in commands/ adds the command of its name. */
@@ -10,7 +12,10 @@ interface CommandModule {
 
 const folder = new URL("commands/", import.meta.url);
 const names = readdirSync(folder).flatMap((file) => /^([a-z-]+)\.js$/.exec(file)?.[1] ?? []);
-const program = new Command("redroot").description("Pigweed's building blocks for Moddable's XS engine.");
+const { version } = JSON.parse(readFileSync(join(PACKAGE_ROOT, "package.json"), "utf8"));
+const program = new Command("redroot")
+  .description("Pigweed's building blocks for Moddable's XS engine.")
+  .version(version);
 
 // A reader that has seen enough, such as `head`, is no failure.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

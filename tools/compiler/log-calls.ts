@@ -19,6 +19,7 @@ import { type Message, readMessage } from "./message.js";
 const { factory } = ts;
 /** How many arguments the ring's `write` takes; `writeAny` takes the rest. */
 const MAX_SHORT_ARGS = 3;
+const FIELD = new RegExp(`${FIELD_START}[A-Za-z]\\w*${FIELD_SEPARATOR}`);
 const ALL_LEVELS = (1 << (LEVEL_MASK + 1)) - 1;
 
 /** A number that is known now, or the expression that gives it at run time. */
@@ -139,6 +140,9 @@ function rewrite(context: FileContext, call: LogCall): ReturnType<Rewriter> {
   // A call that is filtered out is still checked, but its nested tokens are not needed.
   const tokenCount = context.tokens.length;
   const message = readMessage(context, call.message, "printf", suffix);
+  const field = FIELD.exec(`${message.plan.format} ${call.module}`);
+  if (field)
+    context.reject(call.message[0], `a decoder would take "${field[0]}" for the end of this log's text`);
   const kept = keptLevels(context, call);
   const isKept = typeof call.level === "number" ? (kept >> packMetadata(call.level, 0, 0, 0)) & 1 : kept;
   const isText = context.config.log?.tokenize === false;

@@ -48,14 +48,20 @@ export class Image {
     const imports = [...preloaded, boot, ...names].map(
       (name) => `import ${JSON.stringify(`./${name}.js`)};\n`,
     );
-    writeFileSync(join(this.folder, main), imports.join(""));
+    // As Moddable does with `main`, this calls a default export that is a function.
+    const last = `import * as app from ${JSON.stringify(`./${names.at(-1)}.js`)};\n`;
+    const call = 'if (typeof app.default === "function") app.default();\n';
+    writeFileSync(join(this.folder, main), [...imports, last, call].join(""));
     return main;
   }
 
   /** Turns the places in a stack trace into the source files and lines that they came from. */
   locate(text: string): string {
     // XS names what has no name by a counter or by its module, and gives native frames no place.
-    const tidy = text.replace(/\n at \(\)|\(anonymous-\d+\):? |(?<= at )\/\S+\.js /g, "");
+    const tidy = text.replace(
+      /\n at.* \(\/main-\d+\.js:\d+\)|\n at \(\)|\(anonymous-\d+\):? |(?<= at )\/\S+\.js /g,
+      "",
+    );
     return tidy.replace(/\(\/((?:app|redroot)\/.*?)\.js:(\d+)\)/g, (whole, name: string, line: string) => {
       const module = this.#byName.get(name);
       if (!module || line === "0") return whole;

@@ -69,17 +69,19 @@ export class Machine {
     this.ended = this.#watch(image);
   }
 
-  /** Asks the app to end after its turn, and kills it if it does not. */
+  /** Asks the app to end after its turn, and ends it anyway if it does not. */
   stop(): void {
     if (this.#process.kill("SIGTERM")) this.#killAfter(GRACE_MS);
   }
 
   #killAfter(milliseconds: number): void {
     clearTimeout(this.#killer);
-    this.#killer = setTimeout(
-      () => (this.#wasKilled = this.#process.kill("SIGKILL")),
-      Math.min(milliseconds, 2 ** 31 - 1),
-    );
+    const interrupt = (): void => {
+      this.#process.kill("SIGUSR1");
+      // An interrupt takes effect at the next line, which a loop within one line never reaches.
+      this.#killer = setTimeout(() => (this.#wasKilled = this.#process.kill("SIGKILL")), GRACE_MS);
+    };
+    this.#killer = setTimeout(interrupt, Math.min(milliseconds, 2 ** 31 - 1));
   }
 
   async #watch(image: Image): Promise<string | undefined> {

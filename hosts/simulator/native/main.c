@@ -76,6 +76,7 @@ void fxAbort(txMachine* the, int status) {
     if (status == XS_NOT_ENOUGH_MEMORY_EXIT)
       fprintf(stderr, "memory full: no room for %s\n", the->freeHeap ? "a chunk (a string, array or buffer)" : "a slot (an object or property)");
     else if (status == XS_STACK_OVERFLOW_EXIT) fprintf(stderr, "stack overflow\n");
+    else if (status == XS_TOO_MUCH_COMPUTATION_EXIT) fprintf(stderr, "the app never returned to the event loop\n");
     else fprintf(stderr, "XS stopped with status %d\n", status);
     print_frames(the);
   }
@@ -175,6 +176,7 @@ int main(int count, char** values) {
       .nameModulo = 1993,           .symbolModulo = 127,
       .parserBufferSize = 1 << 20,  .parserTableModulo = 1993,
   };
+  simulator_allow_interrupt();
   fxInitializeSharedCluster();
   static txMachine* the;
   static txSlot* empty_stack;

@@ -39,13 +39,12 @@
   void* waiterData;       \
   void* waiterLink;
 
-// We supply module loading, the promise queue and fxAbort.
+// We supply module loading, the promise queue, fxAbort and the debugger's connection.
 #define mxUseDefaultMachinePlatform 1
 #define mxUseDefaultBuildKeys 1
 #define mxUseDefaultChunkAllocation 1
 #define mxUseDefaultSlotAllocation 1
 #define mxUseDefaultParseScript 1
 #define mxUseDefaultSharedChunks 1
-#define mxUseDefaultDebug 1
 
 #endif

@@ -33,6 +33,9 @@ void simulator_watch(txMachine* the, SimulatorWatch* watch);
 // Runs the event loop until the app is idle, `deadline` (by redroot_now) passes, or a signal asks it to stop.
 void simulator_run(txMachine* the, int64_t deadline);
 
+// Makes SIGUSR1 end the app at its next line.
+void simulator_allow_interrupt(void);
+
 // When the next timer is due, or INT64_MAX.
 int64_t simulator_next_timer(void);
 void simulator_fire_next_timer(txMachine* the);

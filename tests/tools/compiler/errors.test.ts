@@ -38,6 +38,7 @@ describe("compile errors", () => {
       ],
       ['log.info("%n", n);', '"%n', '"%n" is not a printf conversion; write %% for a percent sign'],
       ['log.info("100%");', '"100', '"%" is not a printf conversion'],
+      ['log.info("a ■file♦b");', '"a', 'a decoder would take "■file♦" for the end'],
       ["log.info(text);", "text", "the format must be constant"],
       ['log.info("v=" + n);', '"v=', "the format must be constant"],
       ["log.info(`${text} %d`, n);", "`", "the format must be constant"],

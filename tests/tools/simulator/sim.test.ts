@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { chmodSync, existsSync, readFileSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { folderWith, redroot, startRedroot } from "../../support/command.js";
@@ -138,9 +138,26 @@ describe("redroot sim", () => {
   it("ends after --duration, even if the app never yields", () => {
     const polite = sim('log.info("running"); Timer.repeat(() => {}, 1);', ["--duration", "0.2"]);
     assert.deepEqual([polite.status, polite.logs], [0, ["running"]]);
-    const stuck = sim("for (;;);", ["--duration", "0.1"]);
-    assert.equal(stuck.status, 1);
-    assert.match(stuck.stderr, /never returned to the event loop/);
+    const stuck = sim('log.info("last words");\nfunction spin() { for (;;)\nMath.abs(1); }\nspin();', [
+      "--duration",
+      "0.1",
+    ]);
+    assert.deepEqual([stuck.status, stuck.logs], [1, ["last words"]]);
+    assert.match(stuck.stderr, /never returned to the event loop\n at spin \(main\.ts:[34]\)/);
+  });
+
+  it("calls a default export, as Moddable does, and leaves no capture of an earlier run", () => {
+    const files = { "out/usb.pcap": "old", "out/notes.txt": "mine" };
+    const { logs, cwd } = sim('export default function () { log.info("called"); }', ["--out", "out"], {
+      files,
+    });
+    assert.deepEqual(logs, ["called"]);
+    assert.deepEqual(readdirSync(join(cwd, "out")).sort(), [
+      "console.bin",
+      "notes.txt",
+      "tokens.csv",
+      "trace.json",
+    ]);
   });
 
   it("ends cleanly when it is told to", async () => {

@@ -1,3 +1,4 @@
+import { rmSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import { buildEngine } from "../../simulator/engine.js";
@@ -7,6 +8,7 @@ import { Session, loadAttachments } from "../../simulator/session.js";
 import { escapeLines, readLines } from "../../simulator/text.js";
 import { temporaryFolder } from "../../temporary.js";
 import { writeDatabase } from "../../tokens/index.js";
+import { CaptureFile } from "../../viewer/protocol.js";
 import { type CompileFlags, addCompileOptions, compileSettings, positiveNumber } from "../compile-options.js";
 
 interface SimFlags extends CompileFlags {
@@ -33,7 +35,12 @@ async function simulate(app: string, flags: SimFlags): Promise<void> {
   });
   const engine = await buildEngine();
   const session = new Session({ ...flags }, image.tokens, flags.out);
-  if (flags.out) writeDatabase(join(flags.out, "tokens.csv"), image.tokens);
+  if (flags.out) {
+    writeDatabase(join(flags.out, CaptureFile.TOKENS), image.tokens);
+    // An earlier run's capture would pass for part of this one.
+    for (const name of [CaptureFile.HCI, CaptureFile.USB, "trace.json"])
+      rmSync(join(flags.out, name), { force: true });
+  }
 
   const heap = { slots: flags.slots, chunkBytes: flags.chunkBytes };
   const main = image.addMain(image.modules[0].name);
