@@ -1,11 +1,19 @@
 // The scripted central, with what it lacks for these scenarios: commands, pairing and encryption.
 import assert from "node:assert/strict";
-import { EventCode, LeEventCode, Opcode } from "../../../modules/bluetooth/hci/codes.js";
+import { EventCode, HciError, LeEventCode, Opcode } from "../../../modules/bluetooth/hci/codes.js";
 import * as hci from "../../../modules/bluetooth/hci/packet.js";
 import { Cid } from "../../../modules/bluetooth/l2cap/frame.js";
 import { Recombined, Recombiner } from "../../../modules/bluetooth/l2cap/recombiner.js";
+import { ADDRESS_SIZE } from "../../../modules/bluetooth/security/address.js";
 import { AuthReq, IDENTITY_KEY, IoCapability, SmpCode } from "../../../modules/bluetooth/security/smp.js";
-import { KEY_SIZE, f4, f5, f6, swapPoint } from "../../../modules/bluetooth/security/toolbox.js";
+import {
+  COORDINATE_SIZE,
+  KEY_SIZE,
+  f4,
+  f5,
+  f6,
+  swapPoint,
+} from "../../../modules/bluetooth/security/toolbox.js";
 import { readUint16 } from "../../../modules/bytes/integers.js";
 import { CENTRAL_MTU, CentralLink } from "../../../tools/bluetooth/central/link.js";
 import { visit } from "../../../tools/bluetooth/central/visit.js";
@@ -17,7 +25,6 @@ const PUBLIC_ADDRESS = 0;
 /** In an LE Connection Complete event. */
 const CONNECTION_HANDLE = 5;
 const PEER_ADDRESS = 8;
-const REMOTE_USER_TERMINATED = 0x13;
 
 /** A transport that also keeps, for a script, each event and each PDU that it receives. */
 export class Tap {
@@ -77,7 +84,7 @@ export class Central {
     const isConnection = (event) => event[hci.EVENT_PARAMETERS] === LeEventCode.CONNECTION_COMPLETE;
     const event = await this.tap.event(EventCode.LE_META, isConnection);
     this.handle = readUint16(event, CONNECTION_HANDLE);
-    this.#peerAddress = event.subarray(PEER_ADDRESS, PEER_ADDRESS + 7);
+    this.#peerAddress = event.subarray(PEER_ADDRESS, PEER_ADDRESS + ADDRESS_SIZE);
   }
 
   /** LE Secure Connections with bonding (Core Vol 3, Part H, 2.3.5.6): by passkey if given one to wait for. */
@@ -90,7 +97,7 @@ export class Central {
     await this.tap.pdu(Cid.SMP, SmpCode.PAIRING_RESPONSE);
     const { privateKey, publicKey } = crypto.generateP256KeyPair();
     const theirKey = await this.#exchange(SmpCode.PUBLIC_KEY, swapPoint(publicKey));
-    const [ax, bx] = [swapPoint(publicKey), theirKey].map((key) => key.subarray(0, 32));
+    const [ax, bx] = [swapPoint(publicKey), theirKey].map((key) => key.subarray(0, COORDINATE_SIZE));
 
     const passkey = (await readPasskey?.()) ?? 0;
     let na, nb;
@@ -118,7 +125,9 @@ export class Central {
   }
 
   async disconnect() {
-    this.tap.send(hci.commandPacket(Opcode.DISCONNECT, [...hci.uint16(this.handle), REMOTE_USER_TERMINATED]));
+    this.tap.send(
+      hci.commandPacket(Opcode.DISCONNECT, [...hci.uint16(this.handle), HciError.REMOTE_USER_TERMINATED]),
+    );
     await this.tap.event(EventCode.DISCONNECTION_COMPLETE);
   }
 

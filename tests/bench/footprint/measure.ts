@@ -36,16 +36,19 @@ export async function run(firmware, name, heap = ESP32S3_HEAP, options = {}) {
   const printed = [];
   const image = { folder: "", locate: (fault) => fault };
   const main = isExample ? mainOf(name) : "";
-  let isDone = !SCENARIOS[name];
+  let failure = SCENARIOS[name] && "it ended early";
   const fault = await session.run([crypto, hci, storage], { ...firmware, image, main, heap }, (machine) => {
     readLines(machine.output, (line) => printed.push(JSON.parse(line)));
-    SCENARIOS[name]?.(world).then(
-      () => ((isDone = true), session.stop()),
-      (error) => session.fail(error),
-    );
+    SCENARIOS[name]?.(world)
+      .then(
+        () => (failure = undefined),
+        (error) => (failure = error.stack),
+      )
+      .then(() => session.stop());
   });
+  // A scenario fails too when the device runs out of memory.
   if (fault?.startsWith("memory full")) return undefined;
-  if (fault || !isDone) throw new Error(`${name} failed: ${fault ?? "it ended early"}`);
+  if (fault || failure) throw new Error(`${name} failed: ${fault ?? failure}`);
   const [empty, boot, ...checks] = printed.slice(0, -2);
   return { empty, boot, checks, end: printed.at(-2), ...printed.at(-1) };
 }

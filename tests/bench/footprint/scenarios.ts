@@ -44,7 +44,9 @@ async function readAll(usb, endpoint, length) {
 }
 
 function echo(usb, pipe) {
-  return repeat(BURST, () => Promise.all([usb.write(pipe.out, LONG_VALUE), readAll(usb, pipe.in, 244)]));
+  return repeat(BURST, () =>
+    Promise.all([usb.write(pipe.out, LONG_VALUE), readAll(usb, pipe.in, LONG_VALUE.length)]),
+  );
 }
 
 async function type(usb) {

@@ -1,5 +1,6 @@
 // The far end of device/usb.ts: the controller's hardware and the computer, both outside the measured heap.
 import { readUint16 } from "../../../modules/bytes/integers.js";
+import { TransferType } from "../../../modules/usb/controller.js";
 import { CONFIGURATION_VALUE, DescriptorType, US_ENGLISH } from "../../../modules/usb/descriptors.js";
 import { CONTROL_IN, CONTROL_OUT, Direction } from "../../../modules/usb/endpoint-address.js";
 import { StandardRequest } from "../../../modules/usb/request.js";
@@ -40,12 +41,11 @@ export class UsbHost {
     const { number, endpoints } = this.interfaces.find((each) => each.classCode === classCode);
     const address = (type, direction) =>
       endpoints.find((each) => each.type === type && (each.address & Direction.In) === direction)?.address;
-    const [bulk, interrupt] = [2, 3];
     return {
       number,
-      in: address(bulk, Direction.In),
-      out: address(bulk, Direction.Out),
-      interrupt: address(interrupt, Direction.In),
+      in: address(TransferType.Bulk, Direction.In),
+      out: address(TransferType.Bulk, Direction.Out),
+      interrupt: address(TransferType.Interrupt, Direction.In),
     };
   }
 

@@ -40,6 +40,7 @@ export function makeProxy() {
 /** Throws unless every packet comes out again. Each is a new buffer, of any length that LE allows. */
 export function passPackets(made, count) {
   const { proxy, channel } = made;
+  const completed = fromHex(TWO_PACKETS_COMPLETED);
   made.passed = 0;
   for (let round = 0; round < count / PACKETS_PER_ROUND; round++) {
     const value = new Uint8Array(1 + (round % 244));
@@ -48,7 +49,7 @@ export function passPackets(made, count) {
     proxy.handleH4HciFromHost(packet);
     if (channel.write(value) !== Status.OK) throw new Error("a notification was refused");
     proxy.handleH4HciFromController(packet);
-    proxy.handleH4HciFromController((made.completed ??= fromHex(TWO_PACKETS_COMPLETED)).slice());
+    proxy.handleH4HciFromController(completed.slice());
   }
   if (made.passed !== count) throw new Error(`${made.passed} of ${count} packets came out`);
 }
