@@ -1,4 +1,4 @@
-// One program, built by mcconfig, that holds every example and every probe, with all of Redroot preloaded.
+// One program, built by mcconfig, that holds the examples and the probes, with all of Redroot preloaded.
 import { mkdirSync, readdirSync } from "node:fs";
 import { basename, join, posix } from "node:path";
 import { compile } from "../../../tools/compiler/compile.js";
@@ -12,7 +12,8 @@ import { writePreloader } from "./linker.js";
 
 const DEVICE = "tests/bench/footprint/device";
 export const BOOT = `app/${DEVICE}/boot`;
-export const EXAMPLES = readdirSync(join(PACKAGE_ROOT, "examples"));
+/** All but self-test, which is a tool for bringing up a board. Each has a scenario. */
+export const EXAMPLES = ["hello", "starter", "keyboard-drive", "dongle", "sensor"];
 export const mainOf = (example) => `app/examples/${example}/main`;
 
 /** What takes the place of the simulator's modules, so that no virtual controller is in the measured heap. */
