@@ -1,7 +1,7 @@
 // mcconfig compiles each file in a process of its own, many at once. Each leaves its tokens in a fragment, and
 // then writes the database from all the fragments.
 import { createHash } from "node:crypto";
-import { mkdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { mkdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { writeAtomically } from "../tokens/atomic.js";
 import type { TokenEntry } from "../tokens/index.js";
@@ -62,10 +62,6 @@ export class Fragments {
       this.#own,
       JSON.stringify({ settings: this.#settings, inputs, tokens } satisfies Fragment),
     );
-  }
-
-  remove(): void {
-    rmSync(this.#own, { force: true });
   }
 
   /**

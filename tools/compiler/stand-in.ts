@@ -1,14 +1,13 @@
 // `tsc -p FILE`, with tokenization. mcconfig runs this for every file of a build, so TypeScript and the rest
 // are loaded only when there is something to compile.
-import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { basename, join, relative } from "node:path";
+import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { PACKAGE_ROOT, libraryName } from "../package.js";
+import { libraryName } from "../package.js";
 import type { TokenEntry } from "../tokens/index.js";
 import { findConfig, loadConfig } from "./config.js";
-import { needsRewriting } from "./library.js";
 import { type MakeJob, askAgainNextBuild, readMakeJob, withoutExtension } from "./make-job.js";
 import { withoutMapComment, writeOutput } from "./output.js";
+import { precompiled } from "./precompiled.js";
 import { CompileError } from "./problem.js";
 import { TokenTable } from "./token-table.js";
 
@@ -25,30 +24,16 @@ export interface StandInOptions {
   readonly mod?: boolean;
 }
 
-/** Leaves an output that is right alone, so that make has nothing to link again. */
-function update(output: string, compiled: { source: string; code: string; map?: string }): void {
-  if (!existsSync(output) || withoutMapComment(readFileSync(output, "utf8")) !== compiled.code)
-    writeOutput(output, compiled);
-}
-
-/**
- * Most of Redroot's files have nothing to rewrite, and are already compiled in dist/. Copying one takes a
- * twentieth of the time that starting TypeScript does. Returns whether that was all there was to do.
- */
+/** Returns whether the source is one of Redroot's that needs no compiling. */
 function copyPrecompiled(job: MakeJob): boolean {
   const source = realpathSync(job.source);
   const text = readFileSync(source, "utf8");
-  if (!libraryName(source) || needsRewriting(source, text)) return false;
-  if (basename(source) === "alias.ts") {
-    update(job.output, { source, code: text });
-    return true;
-  }
-  const built = join(PACKAGE_ROOT, "dist", relative(PACKAGE_ROOT, source)).replace(/ts$/, "js");
-  // In an installed package, times say only in what order it was unpacked.
-  const isCheckout = existsSync(join(PACKAGE_ROOT, "tools"));
-  if (!existsSync(built) || (isCheckout && statSync(built).mtimeMs < statSync(source).mtimeMs)) return false;
-  const code = withoutMapComment(readFileSync(built, "utf8"));
-  update(job.output, { source, code, map: readFileSync(`${built}.map`, "utf8") });
+  // An alias is one line that is JavaScript already.
+  const ready = libraryName(source)?.endsWith("/alias") ? { code: text } : precompiled(source, text);
+  if (!ready) return false;
+  // An output that is right is left alone, so that make has nothing to link again.
+  if (!existsSync(job.output) || withoutMapComment(readFileSync(job.output, "utf8")) !== ready.code)
+    writeOutput(job.output, { source, ...ready });
   return true;
 }
 
@@ -71,13 +56,12 @@ async function runJob(job: MakeJob, options: StandInOptions): Promise<void> {
   const config = await loadConfig(root);
   const stamps = [fileURLToPath(import.meta.url), findConfig(root) ?? []].flat().map(stampOf);
   const fragments = new Fragments(job, JSON.stringify([job.baseText.trim(), root, config, stamps]));
-  if (isCopied) fragments.remove();
-  else if (!existsSync(job.output) || !fragments.isUpToDate()) {
+  if (!isCopied && !(existsSync(job.output) && fragments.isUpToDate())) {
     const { compileProject } = await import("./project.js");
     const modules = options.mod ? undefined : job.modules;
     const { files, inputs } = compileProject(options.project, { root, config, modules });
     // The fragment vouches for the output, so it comes second.
-    update(job.output, files[0]);
+    writeOutput(job.output, files[0]);
     fragments.put(inputs, files[0].tokens);
   }
   fragments.gather(await databaseWriter(options));
