@@ -4,10 +4,10 @@ import { basename, dirname, join, resolve } from "node:path";
 import { PACKAGE_ROOT } from "../../tools/package.js";
 
 const list = (value) => [value ?? []].flat();
-/** What is in the SDK is not followed. */
+/** A path with a variable in it, which leads to the SDK or to a check of the board, is not followed. */
 const ownPaths = (value, folder) =>
   list(value)
-    .filter((path) => !path.startsWith("$("))
+    .filter((path) => !path.includes("$("))
     .map((path) => resolve(folder, path));
 
 /** The paths of the files under these folders of the package whose names match. */

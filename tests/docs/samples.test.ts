@@ -38,11 +38,11 @@ function checker(samples) {
     ".d.ts",
   ]);
   const program = ts.createProgram([...samples.map(({ path }) => path), ...typings], options, host);
-  return ({ page, path }) =>
-    emitFile(program, program.getSourceFile(path), { root: PACKAGE_ROOT, config: {}, typeCheck: true })
-      .problems // A parameter in JavaScript needs no type.
-      .filter(({ message }) => path.endsWith(".ts") || !message.includes("implicitly has an 'any' type"))
-      .map(({ line, message }) => `${page}:${line}: ${message}`);
+  return ({ page, path }) => {
+    const settings = { root: PACKAGE_ROOT, config: {}, typeCheck: true, mayOmitTypes: path.endsWith(".js") };
+    const { problems } = emitFile(program, program.getSourceFile(path), settings);
+    return problems.map(({ line, message }) => `${page}:${line}: ${message}`);
+  };
 }
 
 describe("code samples", () => {
