@@ -15,12 +15,16 @@ static gboolean end(gpointer loop) {
   return FALSE;
 }
 
-// Arguments: the module to import, and for how many milliseconds to run after that.
+// Arguments: the module to import, and for how many milliseconds to run after that. If the module exports
+// `report`, that is printed.
 int main(int count, char** arguments) {
   xsMachine* machine = xsPrepareMachine(NULL, xsPreparation(), "redroot", NULL, NULL);
   xsBeginHost(machine);
   char* name = count > 1 ? arguments[1] : "main";
-  xsTry { xsAwaitImport(name, XS_IMPORT_NAMESPACE); }
+  xsTry {
+    xsResult = xsAwaitImport(name, XS_IMPORT_NAMESPACE);
+    if (xsHas(xsResult, xsID("report"))) puts(xsToString(xsGet(xsResult, xsID("report"))));
+  }
   xsCatch { fxAbort(the, xsUnhandledExceptionExit); }
   xsEndHost(machine);
   GMainLoop* loop = g_main_loop_new(NULL, FALSE);

@@ -4,9 +4,11 @@ import { once } from "node:events";
 import { existsSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, delimiter, join } from "node:path";
 import { promisify } from "node:util";
+import { Detokenizer } from "../../tools/decode/index.js";
 import { PACKAGE_ROOT } from "../../tools/package.js";
 import { readLines } from "../../tools/simulator/text.js";
 import { temporaryFolder } from "../../tools/temporary.js";
+import { readDatabase } from "../../tools/tokens/index.js";
 
 export const SDK = process.env.MODDABLE;
 const TOOLS = join(SDK ?? "", "build/bin/lin/release");
@@ -31,6 +33,8 @@ export const LARGE_MACHINE = {
 
 export function needSdk(test) {
   if (!SDK) test.skip("MODDABLE does not name a Moddable SDK");
+  // The first build compiles XS too.
+  test.timeout(1_200_000);
 }
 
 function findFolders(parent, name) {
@@ -44,12 +48,13 @@ function findFolders(parent, name) {
 /**
  * Builds the app in `folder`, whose name must be its own among the tests, from scratch unless `again`. Gives
  * the folders of the results and what the tools printed. It fails on a linker warning unless `mayWarn`.
+ * Without `make` it only writes the makefile and tsconfigs.
  * Only the `build` target is used: the others would end every mcsim on the machine.
  */
 export async function mcconfig(
   folder,
   platform,
-  { tool = "mcconfig", again = false, mayWarn = false, args = [] } = {},
+  { tool = "mcconfig", again = false, mayWarn = false, make = true, args = [] } = {},
 ) {
   const name = basename(folder);
   const out = join(OUT, `${platform.replace("/", "-")}-${process.env.MOCHA_WORKER_ID ?? 0}`);
@@ -59,7 +64,7 @@ export async function mcconfig(
   const PATH = [TOOLS, join(PACKAGE_ROOT, "node_modules/.bin"), process.env.PATH].join(delimiter);
   const { stdout, stderr } = await promisify(execFile)(
     tool,
-    ["-m", "-p", platform, "-t", "build", "-o", out, ...args],
+    [...(make ? ["-m"] : []), "-p", platform, "-t", "build", "-o", out, ...args],
     {
       cwd: folder,
       env: { ...process.env, PATH },
@@ -125,4 +130,23 @@ export function headless(manifest) {
     include,
     modules: { ...manifest.modules, "*": all },
   };
+}
+
+/** The lines that an app prints in mcsim, up to the one that `isLast`. Throws if that never comes. */
+export async function linesInMcsim(files, isLast) {
+  const lines = [];
+  let hasEnded = false;
+  const errors = await runInMcsim(files, (line) => {
+    if (!hasEnded) lines.push(line);
+    return (hasEnded ||= isLast(line, lines));
+  });
+  if (!hasEnded) throw new Error(`mcsim printed only:\n${lines.join("\n")}\n${errors}`);
+  return lines;
+}
+
+/** The logs that an app prints in mcsim, as "MODULE message", up to the one that matches `last`. */
+export async function logsInMcsim(files, tokens, last) {
+  const detokenizer = new Detokenizer(readDatabase(tokens));
+  const decode = (line) => detokenizer.decodeText(line).replace(/^■msg♦(.*)■module♦(.*)■file♦.*/, "$2 $1");
+  return (await linesInMcsim(files, (line) => last.test(decode(line)))).map(decode);
 }
