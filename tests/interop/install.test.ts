@@ -37,11 +37,16 @@ function tarball() {
   return join(folder, filename);
 }
 
-/** A repository of the files as they are now, with nothing built. */
-function gitUrl() {
+/** The files as they are now, with nothing installed or built. */
+function checkout() {
   const folder = folderWith();
   const filter = (path) => !/^(node_modules|dist|build|\.cache|\.git)$/.test(relative(PACKAGE_ROOT, path));
   cpSync(PACKAGE_ROOT, folder, { recursive: true, filter });
+  return folder;
+}
+
+function gitUrl() {
+  const folder = checkout();
   run(folder, "git", "init", "--quiet");
   run(folder, "git", "add", ".");
   const settings = ["user.name=test", "user.email=test@example.com", "commit.gpgsign=false"];
@@ -52,12 +57,13 @@ function gitUrl() {
 for (const [title, name, makeSource] of [
   ["a tarball of npm pack", "from-tarball", tarball],
   ["a git URL", "from-git", gitUrl],
+  ["the path of a new checkout", "from-path", checkout],
 ])
   describe(`installed from ${title}`, function () {
     this.timeout(1_200_000);
     let project, app;
     before(() => {
-      project = folderWith({ "package.json": "{}" });
+      project = folderWith({ "package.json": '{ "type": "commonjs" }' });
       install(project, makeSource());
       installed(project, "redroot", "init", name);
       app = join(project, name);
@@ -71,9 +77,12 @@ for (const [title, name, makeSource] of [
     it("a new app depends on the same source, never on a version", () => {
       const sourceOf = (folder) =>
         JSON.parse(readFileSync(join(folder, "package.json"), "utf8")).dependencies.redroot;
-      assert.match(sourceOf(app), /^(file:.*\.tgz|git\+file:)/);
+      assert.match(sourceOf(app), /^(git\+)?file:/);
       assert.equal(sourceOf(app), sourceOf(project).replace(/^file:/, "file:../"));
     });
+
+    // A path is linked, as it is in the apps that mcconfig.test.ts builds.
+    if (makeSource === checkout) return;
 
     it("mcconfig builds an app that includes the manifest, and it runs", async function () {
       needSdk(this);
