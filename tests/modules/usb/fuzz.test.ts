@@ -200,7 +200,10 @@ describe("A USB device under 100,000 random requests, resets and aborted transfe
       if (count % STEPS_PER_CHECK === 0) check();
       if (count !== STEPS / 5 && count !== STEPS) continue;
       reconfigure();
-      if (measureHeap) heaps.push(heapInUse(this));
+      if (!measureHeap) continue;
+      // Twice: what a closure captures from flash is born marked, and so outlives the first collection.
+      heapInUse(this);
+      heaps.push(heapInUse(this));
     }
   });
 
@@ -208,8 +211,8 @@ describe("A USB device under 100,000 random requests, resets and aborted transfe
     // Off XS, this skips the test.
     heapInUse(this);
     const [before, after] = heaps;
-    // The SDK's count of slots wanders by up to 500. This still finds one slot lost in a hundred steps.
-    assert.ok(after.slots - before.slots < 800, `${after.slots - before.slots} more slots`);
+    // The first measurement itself is an object with two fields.
+    assert.equal(after.slots - before.slots, 3);
     assert.ok(
       after.chunkBytes - before.chunkBytes < 512,
       `${after.chunkBytes - before.chunkBytes} more bytes`,
