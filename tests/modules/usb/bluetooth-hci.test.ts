@@ -45,16 +45,17 @@ describe("BluetoothHci", () => {
     assert.throws(() => plug([adapter(), adapter()]), /interface 0/);
   });
 
-  it("takes commands to the device, by either request code, and to the interface", () => {
+  it("takes commands to the device, by any request code, and to the interface", () => {
     const { transport, control, stalls } = dongle();
-    for (const start of ["2000", "20e0", "2100"]) control(`${start} 0000 0000 0300`, RESET);
+    for (const start of ["2000", "20e0", "2001", "2100"]) control(`${start} 0000 0000 0300`, RESET);
     control("20 00 0000 0000 0201", `01fcff${"00".repeat(255)}`);
     stalls("20 00 0000 0000 0300", "030c01");
     stalls("20 00 0000 0000 0000");
-    stalls("20 01 0000 0000 0300", RESET);
+    stalls("40 00 0000 0000 0300", RESET);
+    stalls("22 00 0000 0100 0300", RESET);
     assert.deepEqual(
       transport.sent.map((packet) => packet.length),
-      [4, 4, 4, 259],
+      [4, 4, 4, 4, 259],
     );
   });
 
@@ -82,6 +83,18 @@ describe("BluetoothHci", () => {
     transport.give(h4Event(16), h4Event(64));
     assert.deepEqual([host.read(EVENTS, 260).packets, host.read(EVENTS, 260).packets], [[16], [64, 0]]);
   });
+
+  for (const readLength of [64, 260])
+    it(`by default gives each event at once, and the data behind it, to a host that reads ${readLength} bytes`, () => {
+      const { transport, host } = dongle();
+      for (let size = 2; size <= 257; size++) {
+        transport.give(h4Event(size), h4Acl(5));
+        // A read that has not ended gives the driver nothing.
+        const reads: Uint8Array[] = [];
+        for (let read; (read = host.read(EVENTS, readLength)).outcome === "ack";) reads.push(read.data);
+        assert.deepEqual([join(...reads), host.read(ACL_IN, 1028).data], [event(size), acl(5)]);
+      }
+    });
 
   it("carries long events intact", () => {
     for (const eventPacketSize of [16, 64]) {

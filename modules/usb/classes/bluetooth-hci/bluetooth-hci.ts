@@ -13,9 +13,6 @@ import { MAX_COMMAND_SIZE, ToController } from "./to-controller.js";
 import { ToHost } from "./to-host.js";
 
 const BLUETOOTH = Object.freeze({ classCode: 0xe0, subclass: 0x01, protocol: 0x01 });
-const COMMAND_REQUEST = 0x00;
-/** Section 2.2.1: some hosts send this to the device instead. */
-const HISTORICAL_COMMAND_REQUEST = 0xe0;
 
 export interface BluetoothHciOptions {
   /** The class takes over its callbacks. */
@@ -24,18 +21,16 @@ export interface BluetoothHciOptions {
   /** The most data in one ACL packet, in either direction. Default 1,024. */
   readonly maxAclLength?: number;
   /**
-   * With 16, the size that the specification suggests, no event is ever followed by an empty packet. That
-   * suits only hosts which read events packet by packet. Linux now reads 260 bytes at a time, and would hold
-   * back an event that ends in a full packet; so with 64, the default, such an event gets an empty one.
+   * With 64, the default, an event that fills its last packet is followed by an empty one, which Linux needs
+   * since October 2024 and ignored before. With 16, the size that the specification suggests, none is, and a
+   * host that reads more than a packet at a time gets such an event only with the next.
    */
   readonly eventPacketSize?: 16 | 64;
 }
 
-function isCommand({ direction, type, recipient, code }: Request): boolean {
-  if (direction !== Direction.Out || type !== RequestType.Class) return false;
-  return (
-    recipient !== Recipient.Endpoint && (code === COMMAND_REQUEST || code === HISTORICAL_COMMAND_REQUEST)
-  );
+/** Section 2.2: bRequest, wValue and wIndex do not count, since some hosts send 0xE0 in place of 0. */
+function isCommand({ direction, type, recipient }: Request): boolean {
+  return direction === Direction.Out && type === RequestType.Class && recipient !== Recipient.Endpoint;
 }
 
 /** A Bluetooth adapter, without SCO or ISO data. It takes two IN endpoints and one OUT. */
