@@ -89,6 +89,17 @@ describe("Hid", () => {
     assert.deepEqual([drain(host, 100), calls], [["010100", "010200"], 2]);
   });
 
+  it("forgets its last report when the protocol changes the format, and only then", () => {
+    const hid = new Hid({ reportDescriptor: fromHex("7508 9510 8102"), boot: "keyboard" });
+    const { control } = connect([hid]);
+    const after = (protocol: string) => {
+      control(`21 0b ${protocol}00 0000 0000`);
+      return control("a1 01 0001 0000 4000").data;
+    };
+    hid.sendInput(counting(16));
+    assert.deepEqual([after("01"), after("00")], [counting(16), new Uint8Array(8)]);
+  });
+
   it("refuses a malformed report descriptor", () => {
     for (const [hex, problem] of [
       ["7508 26ff", /ends inside the item at 2/],
@@ -155,6 +166,22 @@ describe("Keyboard", () => {
     assert.deepEqual([leds, control("a1 03 0000 0000 0100").data[0]], [[Led.CapsLock, Led.NumLock], 0]);
     host.enumerate();
     assert.deepEqual([keyboard.isBootProtocol, control("a1 03 0000 0000 0100").data[0]], [false, 1]);
+  });
+
+  it("keeps a key down when a BIOS chooses the boot protocol, but not for the next host", () => {
+    const clock = new FakeClock();
+    const keyboard = new Keyboard({ clock });
+    const { control, host } = connect([keyboard]);
+    const current = () => toHex(control("a1 01 0001 0000 0800").data);
+    const down = "00003a0000000000";
+    keyboard.press(Key.F1);
+    control("21 0b 0000 0000 0000");
+    control("21 0a 0008 0000 0000");
+    drain(host);
+    clock.advance(32);
+    assert.deepEqual([drain(host), current()], [[down], down]);
+    host.enumerate();
+    assert.equal(current(), "0000000000000000");
   });
 
   it("repeats its report at the host's idle rate, if it has a clock", () => {

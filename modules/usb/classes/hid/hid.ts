@@ -173,7 +173,8 @@ export class Hid implements UsbFunction {
   #onSetting(setting: number | undefined): void {
     this.#hasHost = setting !== undefined;
     this.#queue.clear();
-    this.#setProtocol(Protocol.Report);
+    this.#protocol = Protocol.Report;
+    this.#forgetInputs();
     this.#setIdle(0);
     this.#isWriterWaiting = false;
     this.onReset();
@@ -237,7 +238,14 @@ export class Hid implements UsbFunction {
   }
 
   #setProtocol(protocol: number): void {
+    // A key that is held from power-on must stay down when the BIOS takes over.
+    const hasOneFormat =
+      this.#options.boot === "keyboard" && this.#reports.size(ReportType.Input, 0) === BOOT_REPORT_SIZE;
+    if (protocol !== this.#protocol && !hasOneFormat) this.#forgetInputs();
     this.#protocol = protocol;
+  }
+
+  #forgetInputs(): void {
     this.#inputs.clear();
     this.#lastInput = undefined;
   }

@@ -40,7 +40,7 @@ function setKey(report: Uint8Array, key: number, isDown: boolean): boolean {
   return at >= 0 || !isDown;
 }
 
-/** A keyboard that also works in a BIOS. A reset releases its keys. It takes one IN endpoint. */
+/** A boot keyboard, which for a BIOS needs a `clock`. A reset releases its keys. It takes one IN endpoint. */
 export class Keyboard extends Hid {
   #held: Uint8Array = new Uint8Array(REPORT_SIZE);
 
