@@ -69,9 +69,17 @@ export class BulkStream implements ByteStream {
 
   /** Call it from `describe`, and list the result in an interface. */
   protected addEndpoints(builder: FunctionBuilder): Endpoint[] {
-    const flush = (): void => this.#flush();
     const type = TransferType.Bulk;
-    this.#in = builder.addInEndpoint({ type, maxTransferSize: TRANSFER_SIZE, onReady: flush, onSent: flush });
+    this.#in = builder.addInEndpoint({
+      type,
+      maxTransferSize: TRANSFER_SIZE,
+      onReady: () => {
+        // The host's read ended with the dropped transfer.
+        this.#isUnterminated = false;
+        this.#flush();
+      },
+      onSent: () => this.#flush(),
+    });
     // One packet at a time: hosts do not mark the end of a write, so a longer transfer might never finish.
     this.#out = builder.addOutEndpoint({
       type,

@@ -71,6 +71,17 @@ for (const [name, Stream, IN] of [
       assert.deepEqual([host.read(IN, 64).data, stream.read(new Uint8Array(64))], [counting(5), 7]);
     });
 
+    it("sends no empty packet to end a transfer that was dropped", () => {
+      const stream = new Stream();
+      const { host } = connect([stream]);
+      for (const drop of [() => host.enumerate(), () => (host.setHalt(IN), host.clearHalt(IN))]) {
+        stream.write(counting(64));
+        drop();
+        stream.write(counting(5));
+        assert.deepEqual(host.read(IN, 512).packets, [5]);
+      }
+    });
+
     it("takes nothing once closed, and never blocks the host", () => {
       const stream = new Stream();
       const { host } = connect([stream]);
