@@ -112,6 +112,8 @@ export class Builder implements FunctionBuilder {
     const start = this.body.length;
     const first = (this.#firstInterface = this.nextInterface);
     usbFunction.describe(this);
+    const unlisted = this.endpoints.find((each) => !this.#isListed(each));
+    if (unlisted) throw new RangeError(`endpoint 0x${unlisted.address.toString(16)} is in no interface`);
     const count = inRange("the number of a function's interfaces", this.nextInterface - first, 1, 255);
     if (count === 1) return;
     const identity = this.body.slice(start + INTERFACE_CLASS, start + INTERFACE_SIZE);
@@ -119,11 +121,14 @@ export class Builder implements FunctionBuilder {
     this.hasAssociations = true;
   }
 
+  #isListed(endpoint: DataEndpoint): boolean {
+    return this.interfaces.some(({ settings }) => settings.flat().includes(endpoint));
+  }
+
   #claim({ endpoints = [] }: SettingOptions): readonly DataEndpoint[] {
     const claimed = endpoints as readonly DataEndpoint[];
-    const taken = this.interfaces.flatMap((each) => each.settings.flat());
     const isFree = (endpoint: DataEndpoint, at: number): boolean =>
-      this.endpoints.includes(endpoint) && !taken.includes(endpoint) && claimed.indexOf(endpoint) === at;
+      this.endpoints.includes(endpoint) && !this.#isListed(endpoint) && claimed.indexOf(endpoint) === at;
     if (!claimed.every(isFree))
       throw new RangeError("an endpoint must come from this builder, and be listed once, by one interface");
     return claimed;

@@ -1,6 +1,6 @@
 import { readUint16, writeUint16 } from "../../bytes/integers.js";
 import { copyBytes } from "../../bytes/kernels.js";
-import { DescriptorType } from "../descriptors.js";
+import { CONFIGURATION_SIZE, DescriptorType } from "../descriptors.js";
 import { Direction, type EndpointAddress, endpointNumber } from "../endpoint-address.js";
 import {
   Feature,
@@ -160,12 +160,8 @@ export class Pipes {
     if (code !== StandardRequest.GetDescriptor || recipient !== Recipient.Device) return;
     if (value >> 8 === DescriptorType.Device)
       this.controlPacketSize = data[DeviceField.PacketSize] ?? this.controlPacketSize;
-    if (
-      value >> 8 !== DescriptorType.Configuration ||
-      data.length !== readUint16(data, TOTAL_LENGTH) ||
-      !data.length
-    )
-      return;
+    const isWhole = data.length >= CONFIGURATION_SIZE && data.length === readUint16(data, TOTAL_LENGTH);
+    if (value >> 8 !== DescriptorType.Configuration || !isWhole) return;
     this.#interfaces = parseConfiguration(data);
     for (const each of this.#interfaces)
       for (const { address, maxPacketSize } of each.endpoints) this.#packetSizes[address] = maxPacketSize;

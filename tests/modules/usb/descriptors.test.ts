@@ -83,6 +83,14 @@ describe("USB descriptors", () => {
     assert.deepEqual(configuration.subarray(9), fromHex("090400000101000000 032401 07050102400000 032501"));
   });
 
+  it("can be read in part, even up to the first byte of a wTotalLength that it equals", () => {
+    const descriptors = new Uint8Array(241).fill(241, 0, 1);
+    const { host, info } = connect([{ describe: (b) => b.addInterface({ classCode: 0xff, descriptors }) }]);
+    assert.equal(info.configuration.length, 0x103);
+    for (let length = 0; length < 10; length++)
+      assert.deepEqual(host.getDescriptor(2, 0, length), info.configuration.slice(0, length));
+  });
+
   it("have no BOS unless something needs one", () => {
     connect([new CdcAcm()]).stalls("80 06 000f 0000 0500");
   });
@@ -175,6 +183,15 @@ describe("A USB device that cannot be built", () => {
         b.addInterface(shared);
       }),
       /by one interface/,
+    );
+    assert.throws(
+      build((b) =>
+        b.addInterface({
+          classCode: 0xff,
+          endpoints: [b.addInEndpoint(bulk), b.addOutEndpoint(bulk)].slice(1),
+        }),
+      ),
+      /endpoint 0x81 is in no interface/,
     );
   });
 });
