@@ -111,8 +111,9 @@ describe("the OTG controller", () => {
     usb.raceStall(1);
     controller.cancel(IN);
     rig.send(IN, "bb");
-    await rig.expect();
     usb.holdInterrupt(0);
+    usb.frame();
+    await rig.expect();
     assert.equal(rig.in(1), "DATA0 <bb>");
     await rig.expect("sent 81");
   });

@@ -25,9 +25,6 @@ bool redroot_usb_enter(void);
 // Unlocks, and returns `status`.
 RedrootStatus redroot_usb_leave(RedrootStatus status);
 
-// Handles what the hardware has flagged, without waiting for the interrupt.
-void redroot_usb_poll(void);
-
 void redroot_usb_report(RedrootUsbReport report);
 void redroot_usb_withdraw(RedrootUsbReport report);
 bool redroot_usb_is_waiting(RedrootUsbReport report);

@@ -101,8 +101,6 @@ bool dcd_dcache_clean(const void* start, uint32_t size) { return (void)start, (v
 bool dcd_dcache_invalidate(const void* start, uint32_t size) { return (void)start, (void)size, true; }
 bool dcd_dcache_clean_invalidate(const void* start, uint32_t size) { return (void)start, (void)size, true; }
 
-void redroot_usb_poll(void) { dcd_int_handler(USB_PORT); }
-
 // Says whether the XS task should be woken.
 static bool unlock(void) {
   bool has_news = bus.has_news;
@@ -115,14 +113,16 @@ static bool unlock(void) {
 static void on_interrupt(void* context) {
   (void)context;
   portENTER_CRITICAL_SAFE(&mux);
-  if (bus.is_running) redroot_usb_poll();
+  if (bus.is_running) dcd_int_handler(USB_PORT);
   if (unlock()) redroot_wake_from_isr(REDROOT_USB);
 }
 
 bool redroot_usb_enter(void) {
   if (!bus.is_running) return false;
   portENTER_CRITICAL_SAFE(&mux);
-  redroot_usb_poll();
+  // The interrupt may be late. The caller must not answer an old SETUP, or arm an endpoint that is still
+  // flagged for a transfer that was dropped.
+  dcd_int_handler(USB_PORT);
   return true;
 }
 

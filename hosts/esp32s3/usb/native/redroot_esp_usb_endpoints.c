@@ -152,6 +152,7 @@ RedrootStatus redroot_usb_open(int address, int type, int packet_size, int inter
   Endpoint* endpoint = enter(address, UNUSED, &status);
   if (!endpoint) return status;
   if (endpoint->state != UNUSED) return redroot_usb_leave(reopen(address, endpoint, packet_size, transfer_size));
+  if (!is_in_use()) release_fifos();
   redroot_usb_leave(REDROOT_OK);
   if (!reserve(endpoint, transfer_size)) return REDROOT_RESOURCE_EXHAUSTED;
   if (!enter(address, UNUSED, &status)) return status;
@@ -164,7 +165,6 @@ RedrootStatus redroot_usb_open(int address, int type, int packet_size, int inter
       .wMaxPacketSize = packet_size,
       .bInterval = interval,
   };
-  if (!is_in_use()) release_fifos();
   has_fifos = true;
   if (!dcd_edpt_open(USB_PORT, &descriptor)) return redroot_usb_leave(REDROOT_RESOURCE_EXHAUSTED);
   endpoint->state = IDLE;
@@ -198,8 +198,6 @@ static RedrootStatus drop(int address, State next) {
   endpoint->state = next;
   dcd_edpt_stall(USB_PORT, address);
   if (next == IDLE) dcd_edpt_clear_stall(USB_PORT, address);
-  // If the transfer ended just before the stall, its flag must not be left for the next one.
-  redroot_usb_poll();
   return redroot_usb_leave(REDROOT_OK);
 }
 

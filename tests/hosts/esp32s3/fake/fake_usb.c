@@ -18,7 +18,7 @@ int fake_vbus_pin = -1;
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static struct {
-  bool is_powered, is_connected, senses_vbus, is_waking, wants_frames, is_interrupt_held;
+  bool is_powered, is_connected, senses_vbus, is_waking, is_resetting, wants_frames, is_interrupt_held;
   FakeCallback interrupt;
   // A bit for each DCD_EVENT.
   int flags;
@@ -101,14 +101,14 @@ bool dcd_edpt_open(uint8_t port, const tusb_desc_endpoint_t* descriptor) {
   return has_fifo;
 }
 
-static void close_from(int number) {
+static void close_data_endpoints(void) {
   chip.fifos = 0;
-  for (; number < NUMBERS; number++) *find(number) = *find(IN | number) = (Endpoint){.packet_size = number ? 0 : CONTROL_SIZE};
+  for (int number = 1; number < NUMBERS; number++) *find(number) = *find(IN | number) = (Endpoint){0};
 }
 
 void dcd_edpt_close_all(uint8_t port) {
   enter_driver();
-  close_from(1);
+  close_data_endpoints();
   unlock();
 }
 
@@ -209,7 +209,10 @@ static int transact(int action, int number, int toggle, RedrootBytes bytes) {
 
 static int signal_bus(int action) {
   if (action == RESET || action == BEGIN_RESET) {
-    close_from(0);
+    // Only the start of a reset closes the endpoints.
+    if (!chip.is_resetting) close_data_endpoints();
+    chip.is_resetting = action == BEGIN_RESET;
+    *find(0) = *find(IN) = (Endpoint){.packet_size = CONTROL_SIZE};
     chip.flags = chip.address = chip.next_address = chip.wants_frames = 0;
   }
   // After a remote wake-up there are frames, but no resume interrupt.
