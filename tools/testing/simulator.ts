@@ -14,6 +14,9 @@ const HARNESS = ["test-start.ts", "test-run.ts"].map((name) =>
   join(PACKAGE_ROOT, "hosts", "simulator", name),
 );
 
+/** The frames of `assert` and of the runner, which would bury the test's own. */
+const HARNESS_FRAMES = /\n at (call \(\)|.*\(\/redroot\/modules\/testing\/(assert|runner)\.js:\d+\))/g;
+
 export interface TestOptions extends Omit<CompileOptions, "host"> {
   readonly engine?: EngineOptions;
   readonly showLogs?: boolean;
@@ -47,7 +50,7 @@ export async function testInSimulator(options: TestOptions, tally: Tally): Promi
         )
         .catch((error: Error) => error.message);
       clearTimeout(watchdog);
-      report.finish(fault, (text) => image.locate(text));
+      report.finish(fault, (text) => image.locate(text.replace(HARNESS_FRAMES, "")));
     }
   }
   await Promise.all(Array.from({ length: options.showLogs ? 1 : availableParallelism() }, work));

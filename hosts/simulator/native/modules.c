@@ -50,6 +50,10 @@ static void link_script(txMachine* the, txScript* script) {
   for (txU1* code = (txU1*)script->codeBuffer; code < (txU1*)script->codeBuffer + script->codeSize; code += size_of(code)) {
     if (*code >= XS_CODE_STRING_1 && *code <= XS_CODE_STRING_4) *code += XS_CODE_STRING_ARCHIVE_1 - XS_CODE_STRING_1;
     if (*code >= XS_CODE_CODE_1 && *code <= XS_CODE_CODE_4) *code += XS_CODE_CODE_ARCHIVE_1 - XS_CODE_CODE_1;
+#ifdef mxDebug
+    // A tail call takes its caller off the stack, so `() => JSON.parse(text)` would fail with no line.
+    if (*code >= XS_CODE_RUN_TAIL && *code <= XS_CODE_RUN_TAIL_4) *code -= XS_CODE_RUN_TAIL - XS_CODE_RUN;
+#endif
   }
 }
 

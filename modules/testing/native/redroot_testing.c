@@ -10,6 +10,8 @@ static void set_field(txMachine* the, const char* name, txInteger value) {
 // With a function, what calling it allocates; without, what is in use. The counters are exact only while
 // nothing is collected, so the collector is off during the call.
 void redroot_measure_heap(txMachine* the) {
+  // A closure that preloaded code makes has slots that are born marked, and so outlive one collection.
+  fxCollectGarbage(the);
   fxCollectGarbage(the);
   txInteger slots = the->currentHeapCount;
   txInteger chunk_bytes = the->currentChunksSize;

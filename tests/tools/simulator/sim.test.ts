@@ -115,6 +115,7 @@ describe("redroot sim", () => {
       "const all = [];\nfor (;;) all.push(new Uint8Array(999));",
       /memory full.*chunk.*\n.*main\.ts:4/,
     ],
+    ["an exception in a tail call", 'Timer.set(() => JSON.parse("{"));', /SyntaxError[^]*main\.ts:3/],
     ["endless recursion", "function f(): void {\nf(); }\nf();", /stack overflow\n at f \(main\.ts:4\)/],
   ])
     it(`fails on ${kind} with its line, after the logs that led to it`, () => {
@@ -219,7 +220,7 @@ describe("redroot test", () => {
     const { status, stdout } = redroot(["test"], { cwd });
     assert.equal(status, 1);
     assert.match(stdout, /skipped: sums waits \(no board\)/);
-    assert.match(stdout, /FAILED: sums errs\n.*expected \[2\], got \[1\][^]*\(a\.test\.ts:4\)/);
+    assert.match(stdout, /FAILED: sums errs\n.*expected \[2\], got \[1\]\n +at \(a\.test\.ts:4\)/);
     assert.match(stdout, /FAILED: hangs\n.*never happen/);
     assert.match(stdout, /^1 passed, 3 failed, 1 skipped$/m);
   });
