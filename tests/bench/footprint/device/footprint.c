@@ -77,6 +77,8 @@ static void call_export(txMachine* the, txSlot* exports, const char* name) {
 
 // (): collects, and prints what is left.
 void footprint_print_heap(txMachine* the) {
+  // A slot that a closure copied from flash is born marked, and so outlives one collection.
+  fxCollectGarbage(the);
   fxCollectGarbage(the);
   printf("{\"slots\": %d, \"chunkBytes\": %d}\n", the->currentHeapCount, the->currentChunksSize);
 }
