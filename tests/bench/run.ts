@@ -1,6 +1,7 @@
 // `npm run bench -- [PART...]` prints the tables of docs/performance.md.
 import { cpus } from "node:os";
 import { measureDetokenize } from "./detokenize.js";
+import { footprint } from "./footprint/index.js";
 import { table, verdict, whole } from "./report.js";
 import { speed } from "./speed.js";
 import { measureViewer } from "./viewer.js";
@@ -55,7 +56,7 @@ async function viewer() {
   );
 }
 
-const PARTS = { speed, detokenize, viewer };
+const PARTS = { speed, footprint, detokenize, viewer };
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => !Object.hasOwn(PARTS, name));
 if (unknown) {

@@ -201,8 +201,6 @@ describe("A USB device under 100,000 random requests, resets and aborted transfe
       if (count !== STEPS / 5 && count !== STEPS) continue;
       reconfigure();
       if (!measureHeap) continue;
-      // Twice: what a closure captures from flash is born marked, and so outlives the first collection.
-      heapInUse(this);
       heaps.push(heapInUse(this));
     }
   });
