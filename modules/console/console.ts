@@ -118,14 +118,29 @@ class RpcConsole implements Console {
     this.pump();
   }
 
-  /** Does all that can be done without waiting. Nothing is read or taken from a ring while a frame waits. */
+  /** Does all that can be done without waiting. */
   pump(): void {
+    this.#run(true);
+  }
+
+  /** As `pump`, from inside a log or trace call. Its stack may be short, so requests wait for the next turn. */
+  send(): void {
+    this.#run(false);
+  }
+
+  /** Nothing is read or taken from a ring while a frame waits. */
+  #run(mayReceive: boolean): void {
     // A stream may log or trace as it writes.
     if (this.#isPumping) return;
     this.#isPumping = true;
     this.#readsLeft = MAX_READS;
+    if (!mayReceive && (this.#isReadable || this.#inputAt < this.#inputEnd)) this.#alarm.set(0);
     try {
-      while (this.#stream && this.#writer.flush() && (this.#receive(this.#stream) || this.#server.poll()));
+      while (
+        this.#stream &&
+        this.#writer.flush() &&
+        ((mayReceive && this.#receive(this.#stream)) || this.#server.poll())
+      );
     } finally {
       this.#isPumping = false;
     }

@@ -13,7 +13,7 @@ const TRACE_DELAY_MS = 10;
 
 interface Owner {
   readonly clock: Clock;
-  pump(): void;
+  send(): void;
 }
 
 /** `redroot.Device`: which build this is, and its trace with absolute times. */
@@ -76,7 +76,7 @@ export class DeviceService implements Handlers<typeof Device> {
   #sendSoonest(): void {
     this.#alarm?.cancel();
     this.hurry();
-    this.#console.pump();
+    this.#console.send();
   }
 
   #sendTrace(call: ServerCall): boolean {

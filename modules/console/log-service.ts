@@ -15,19 +15,19 @@ export class LogService implements Handlers<typeof Logs>, LogBackend {
   ring: LogRing | undefined;
   rules: Uint8Array = new Uint8Array(0);
   readonly #output: PacketOutput;
-  readonly #console: { pump(): void };
+  readonly #console: { send(): void };
   readonly #packet = new Uint8Array(MAX_PACKET_SIZE);
   readonly #cursor = new Uint8Array(CURSOR_SIZE);
   /** The packet's fields before its payload are the same for a whole call, so they stay in place. */
   #prefixSize = 0;
 
-  constructor(output: PacketOutput, console: { pump(): void }) {
+  constructor(output: PacketOutput, console: { send(): void }) {
     this.#output = output;
     this.#console = console;
   }
 
   onRecords(): void {
-    this.#console.pump();
+    this.#console.send();
   }
 
   close(): void {

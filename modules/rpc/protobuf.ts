@@ -7,6 +7,8 @@ import { Status } from "../status/status.js";
 export const WireType = Object.freeze({ VARINT: 0, FIXED64: 1, DELIMITED: 2, FIXED32: 5 } as const);
 const WIRE_TYPE_BITS = 3;
 const WIRE_TYPE_MASK = 7;
+/** So that a tag fits in 31 bits. */
+const FIELD_NUMBER_LIMIT = 2 ** 28;
 
 /** What each kind of field holds. A nested message is `bytes`; a bool or an enum is a `uint`. */
 interface Values {
@@ -20,6 +22,13 @@ interface Values {
 type Kind = keyof Values;
 type Fields = Readonly<Record<string, readonly [number: number, kind: Kind]>>;
 type Value = Values[Kind];
+
+const WIRE_TYPES: Readonly<Record<Kind, number>> = Object.freeze({
+  uint: WireType.VARINT,
+  fixed32: WireType.FIXED32,
+  bytes: WireType.DELIMITED,
+  "repeated bytes": WireType.DELIMITED,
+});
 
 interface Field {
   readonly name: string;
@@ -36,13 +45,16 @@ export interface Schema<Body = object> {
 /** The type of a schema's messages. A field that is absent from the wire is undefined. */
 export type Message<S extends Schema> = NonNullable<S["body"]>;
 
-/** Describes a message: `message({ id: [1, "uint"], name: [2, "bytes"] })`. */
+/** Describes a message: `message({ id: [1, "uint"], name: [2, "bytes"] })`. Throws for a bad field. */
 export function message<const F extends Fields>(
   fields: F,
 ): Schema<{ -readonly [Name in keyof F]?: Values[F[Name][1]] }> {
   const list = Object.entries(fields).map(([name, [number, kind]]) => {
-    const wireType =
-      kind === "uint" ? WireType.VARINT : kind === "fixed32" ? WireType.FIXED32 : WireType.DELIMITED;
+    const wireType = WIRE_TYPES[kind];
+    if (typeof wireType !== "number") throw new TypeError(`the field ${name} has the unknown kind "${kind}"`);
+    const isUnique = Object.values(fields).filter(([other]) => other === number).length === 1;
+    if (!(isUnique && Number.isInteger(number) && number > 0 && number < FIELD_NUMBER_LIMIT))
+      throw new RangeError(`the field ${name} needs a number of its own, from 1 to 2^28 - 1`);
     return Object.freeze({ name, kind, tag: (number << WIRE_TYPE_BITS) | wireType });
   });
   return Object.freeze({ fields: Object.freeze(list) });
@@ -53,9 +65,16 @@ export function tagOf<Body>(schema: Schema<Body>, name: keyof Body): number {
   return schema.fields.find((field) => field.name === name)!.tag;
 }
 
+/** Whatever `decodeMessage` gives fits, so an answer can repeat a part of any request. */
+function fits({ tag }: Field, value: Value): boolean {
+  if ((tag & WIRE_TYPE_MASK) === WireType.DELIMITED) return value instanceof Uint8Array;
+  return Number.isInteger(value) && (value as number) >= 0;
+}
+
 /** Writes a field at `at`, or with no target only measures it. Returns the offset after it. */
 function writeField(target: Uint8Array | undefined, at: number, field: Field, value: Value): number {
   if (Array.isArray(value)) return value.reduce((next, item) => writeField(target, next, field, item), at);
+  if (!target && !fits(field, value)) throw new TypeError(`the field ${field.name} cannot hold ${value}`);
   at = target ? writeVarint(target, at, field.tag) : at + varintSize(field.tag);
   if (field.kind === "fixed32") {
     if (target) writeUint32(target, at, value as number);
@@ -77,7 +96,7 @@ function writeFields(target: Uint8Array | undefined, fields: readonly Field[], b
   return at;
 }
 
-/** Encodes every field that is not undefined, zeros included. */
+/** Encodes every field that is not undefined, zeros included. Throws for a value that its field cannot hold. */
 export function encodeMessage<Body extends object>(schema: Schema<Body>, body: NoInfer<Body>): Uint8Array {
   const bytes = new Uint8Array(writeFields(undefined, schema.fields, body));
   writeFields(bytes, schema.fields, body);

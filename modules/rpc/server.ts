@@ -28,7 +28,10 @@ export class RpcServer {
     this.#output = output;
   }
 
+  /** Throws if a method has no handler. */
   register<S extends Service>(service: S, handlers: Handlers<S>): void {
+    for (const name in service)
+      if (typeof handlers[name] !== "function") throw new TypeError(`the method ${name} has no handler`);
     this.#services.push(service);
     this.#handlers.push(handlers as AnyHandlers);
   }

@@ -25,6 +25,19 @@ const texts = (peer) => peer.logs().map(({ text }) => text);
 describe("the console's logs", () => {
   const device = useDevice();
 
+  it("run no request's handler on the stack of a log call", () => {
+    const Ping = service("demo.Ping", { Ping: [MethodType.UNARY, message({}), message({})] });
+    const peer = new Peer();
+    let calls = 0;
+    peer.post(Ping.Ping);
+    device.boot(peer, { sendLogs: true });
+    device.console.register(Ping, { Ping: () => void calls++ });
+    textLogger("APP").critical("now");
+    assert.deepEqual([logRing().peek(), calls], [undefined, 0]);
+    device.clock.advance(0);
+    assert.deepEqual([calls, texts(peer)], [1, ["now"]]);
+  });
+
   it("wait in the ring for a listener", () => {
     const peer = device.boot(new Peer());
     say("boot");

@@ -26,6 +26,17 @@ describe("protobuf", () => {
     assert.deepEqual(decodeMessage(All, fromHex(unknown + "0807")), { a: 7 });
   });
 
+  it("throws for a field that it cannot describe", () => {
+    assert.throws(() => message({ name: [1, "string"] }), /name.*string/);
+    for (const number of [0, 1.5, 2 ** 28]) assert.throws(() => message({ id: [number, "uint"] }), /number/);
+    assert.throws(() => message({ a: [1, "uint"], b: [1, "bytes"] }), /number/);
+  });
+
+  it("throws for a value that its field cannot hold", () => {
+    const bodies = [{ a: -1 }, { a: 0.5 }, { a: true }, { b: "1" }, { c: "text" }, { c: 1 }, { d: ["text"] }];
+    for (const body of bodies) assert.throws(() => encodeMessage(All, body), /cannot hold/);
+  });
+
   it("refuses a malformed message", () => {
     for (const hex of ["08", "80", "0880", "15000000", "1a0200", "1affffffffffffffffff01", "0b", "2900"])
       assert.equal(decodeMessage(All, fromHex(hex)), Status.DATA_LOSS, hex);
@@ -65,6 +76,10 @@ describe("RpcServer", () => {
   };
   const send = (...parts) => server.processPacket(packet(...parts));
   const error = (callId, status) => [PacketType.SERVER_ERROR, callId, status, undefined];
+
+  it("throws at set-up for a missing handler, which a client could otherwise call", () => {
+    assert.throws(() => server.register(Demo, { Double() {} }), /Countdown/);
+  });
 
   it("gives a service and a method the ids that Pigweed does", () => {
     const { Listen } = service("pw.log.Logs", { Listen: [MethodType.SERVER_STREAMING, Count, Count] });
