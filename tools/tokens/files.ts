@@ -27,6 +27,17 @@ function members(directory: string): string[] {
   return names.sort().map((name) => join(directory, name));
 }
 
+/** A folder of other things, such as a build's, is a mistake and not an empty database. */
+function filesOf(path: string): string[] {
+  if (!isDirectory(path)) return [path];
+  const files = members(path);
+  if (!files.length && fs.readdirSync(path).some((name) => !name.startsWith(".")))
+    throw new UserError(
+      `${path}: the folder has no *${MEMBER_SUFFIX} files; name a file, such as tokens.csv`,
+    );
+  return files;
+}
+
 /** A pipe has no size to check beforehand, so the limit is checked while reading too. */
 function readBounded(path: string): Uint8Array {
   const file = fs.openSync(path, "r");
@@ -48,7 +59,7 @@ function readBounded(path: string): Uint8Array {
 /** Reads a CSV, binary or ELF file or a directory, or merges several. Throws a UserError that names the file. */
 export function readDatabase(paths: string | readonly string[]): Database {
   let merged: Database | undefined;
-  for (const file of [paths].flat().flatMap((path) => (isDirectory(path) ? members(path) : path))) {
+  for (const file of [paths].flat().flatMap(filesOf)) {
     const database = parseDatabase(readBounded(file), file);
     inFile(file, () => merged?.add(database));
     merged ??= database;
@@ -90,7 +101,7 @@ export class StoredDatabase {
     this.format = format;
     if (bytes && format === "csv")
       this.database = inFile(path, () => new Database(parseCsv(bytes, refuseColumns)));
-    else this.database = bytes ? parseDatabase(bytes, path) : readDatabase(path);
+    else this.database = bytes ? parseDatabase(bytes, path) : readDatabase(members(path));
   }
 
   /** A directory gains one file of just the new rows, so that branches and parallel builds merge cleanly. */

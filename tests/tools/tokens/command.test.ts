@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { Database, readDatabase, toCsv } from "redroot/tokens";
-import { COMMAND, folderWith, redroot } from "../../support/command.js";
+import { COMMAND, folderWith, redroot, startRedroot } from "../../support/command.js";
 import { elfFile, entry } from "./entries.js";
 
 const csv = (...entries) => toCsv(new Database(entries));
@@ -101,6 +101,24 @@ describe("redroot db", function () {
     assert.deepEqual([text("v1.csv"), text("notes.csv")], [csv(old, kept), notes]);
   });
 
+  it("does not take a build's folder for an empty database", () => {
+    fs.mkdirSync(join(cwd, "out"));
+    assert.match(db("report out").stdout, /empty/);
+    fs.writeFileSync(join(cwd, "out/tokens.csv"), csv(old, kept));
+    assert.match(db("mark-removed -d v1.csv out", 1).stderr, /out: .*no \*\.pw_tokenizer\.csv/);
+    assert.equal(text("v1.csv"), csv(old, kept));
+  });
+
+  it("loses no entry when several add at once", async () => {
+    const many = Array.from({ length: 5000 }, (_, at) => entry(`text ${at}`));
+    const parts = ["a", "b", "c", "d"];
+    fs.writeFileSync(join(cwd, "v1.csv"), csv(...many));
+    for (const name of parts) fs.writeFileSync(join(cwd, name), csv(entry(name)));
+    const runs = parts.map((name) => startRedroot(["db", "add", "-d", "v1.csv", name], { cwd }).closed);
+    assert.deepEqual(await Promise.all(runs), [0, 0, 0, 0]);
+    assert.equal(readDatabase(join(cwd, "v1.csv")).size, many.length + parts.length);
+  });
+
   it("refuses a file over the limit", () => {
     fs.truncateSync(join(cwd, "v1.csv"), 2 ** 28 + 1);
     assert.match(db("report v1.csv", 1).stderr, /v1\.csv: the file is over the limit of 256 MiB/);
@@ -125,6 +143,7 @@ describe("redroot db", function () {
     const args = ["--import", "./kill.mjs", COMMAND, "db", "add", "-d", "v1.csv", "v2.elf"];
     assert.equal(spawnSync(process.execPath, args, { cwd }).signal, "SIGKILL");
     assert.equal(text("v1.csv"), csv(old, kept));
+    assert.match(db("add -d v1.csv v2.elf").stderr, /Added 1 entry/);
   });
 
   it("writes through a symbolic link, and keeps the file's mode", () => {

@@ -11,6 +11,7 @@ import {
   toCsv,
   writeDatabase,
 } from "../../tokens/index.js";
+import { withLock } from "../../tokens/lock.js";
 import { report } from "../../tokens/report.js";
 import { UserError } from "../../user-error.js";
 
@@ -73,22 +74,30 @@ function create(inputs: string[], { database: path, type, force }: Options): voi
   console.error(`Wrote ${count(database.size)} to ${path}`);
 }
 
-function add(inputs: string[], options: Options): void {
-  const stored = new StoredDatabase(options.database);
+/** Reads, changes and saves a database, with no other run in between. */
+function update<T>(path: string, change: (stored: StoredDatabase) => T): T {
+  return withLock(path, () => change(new StoredDatabase(path)));
+}
+
+function add(inputs: string[], { database }: Options): void {
   const entries = readDatabase(inputs);
-  warnOfLostDomains(entries, stored.format);
-  const added = stored.add(entries);
-  warnOfCollisions(stored.database, added);
-  console.error(`Added ${count(added.length)} to ${stored.path}`);
+  update(database, (stored) => {
+    warnOfLostDomains(entries, stored.format);
+    const added = stored.add(entries);
+    warnOfCollisions(stored.database, added);
+    console.error(`Added ${count(added.length)} to ${database}`);
+  });
 }
 
 function markRemoved(inputs: string[], { database, date = today() }: Options): void {
-  const marked = new StoredDatabase(database).markRemoved(readDatabase(inputs), date);
+  const current = readDatabase(inputs);
+  const marked = update(database, (stored) => stored.markRemoved(current, date));
   console.error(`Marked ${count(marked.length)} as removed in ${database}`);
 }
 
 function purge({ database, before }: Options): void {
-  console.error(`Purged ${count(new StoredDatabase(database).purge(before).length)} from ${database}`);
+  const purged = update(database, (stored) => stored.purge(before));
+  console.error(`Purged ${count(purged.length)} from ${database}`);
 }
 
 function printReport(inputs: string[], { database, json }: Options): void {
