@@ -62,8 +62,20 @@ export class ConsoleClient {
   /** Takes bytes from the device. */
   push(bytes: Uint8Array): void {
     this.decoder.push(bytes);
+    this.resume();
+  }
+
+  /** The caller has stopped reading for now, so silence says nothing of the device. */
+  pause(): void {
     clearTimeout(this.#quietTimer);
-    this.#quietTimer = setTimeout(() => this.decoder.flush(), QUIET_MS);
+  }
+
+  resume(): void {
+    this.pause();
+    // In two halves: if this process was held up, bytes that came meanwhile are read during the second.
+    this.#quietTimer = setTimeout(() => {
+      this.#quietTimer = setTimeout(() => this.decoder.flush(), QUIET_MS / 2);
+    }, QUIET_MS / 2);
   }
 
   /** The link has gone. `connect` may follow. */

@@ -1,20 +1,8 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { type Database, readDatabase } from "../tokens/index.js";
-import { UserError } from "../user-error.js";
 
 const POLL_MS = 250;
-
-/** Throws if an output is one of the inputs, which writing it would destroy. */
-export function checkOutputs(outputs: readonly (string | undefined)[], inputs: readonly string[]): void {
-  const statOf = (path: string): ReturnType<typeof statSync> => statSync(path, { throwIfNoEntry: false });
-  for (const output of outputs) {
-    const target = output && statOf(output);
-    if (!target || !target.isFile()) continue;
-    if (inputs.map(statOf).some((input) => input?.ino === target.ino && input.dev === target.dev))
-      throw new UserError(`${output} is an input too, and would be overwritten`);
-  }
-}
 
 function versionOf(path: string): string {
   try {

@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
+import { asUtf8 } from "../decode/utf16.js";
 import { UserError } from "../user-error.js";
 import type { ConsoleClient } from "./client.js";
 import type { Link, Source } from "./source.js";
@@ -24,7 +25,7 @@ async function read(link: Link, { name, source, client, signal, onBytes }: Follo
   signal.addEventListener("abort", stop);
   client.connect(link.write);
   if (signal.aborted) stop();
-  const chunks = link.input[Symbol.asyncIterator]();
+  const chunks = (source.isLive ? link.input : asUtf8(link.input))[Symbol.asyncIterator]();
   try {
     for (;;) {
       const { done, value } = await chunks.next().catch((error: Error) => {
@@ -34,7 +35,12 @@ async function read(link: Link, { name, source, client, signal, onBytes }: Follo
       if (done) return;
       onBytes(value);
       client.push(value);
-      if (process.stdout.writableNeedDrain) await once(process.stdout, "drain");
+      // The printer writes at the end of the turn.
+      await Promise.resolve();
+      if (!process.stdout.writableNeedDrain) continue;
+      client.pause();
+      await once(process.stdout, "drain");
+      client.resume();
     }
   } finally {
     signal.removeEventListener("abort", stop);

@@ -1,7 +1,7 @@
 // Where a console's bytes come from.
 import { once } from "node:events";
-import { createReadStream, statSync } from "node:fs";
-import { connect } from "node:net";
+import { constants, createReadStream, openSync, statSync } from "node:fs";
+import { Socket, connect } from "node:net";
 import type { Duplex, Readable } from "node:stream";
 import { UserError } from "../user-error.js";
 
@@ -61,6 +61,11 @@ async function openSerial(path: string, baudRate: number): Promise<Link> {
   return liveLink(port, () => port.isOpen && port.close());
 }
 
+/** A file stream would block in a read of a quiet pipe, which neither Ctrl-C nor `--duration` could end. */
+function openPipe(path: string): Readable {
+  return new Socket({ fd: openSync(path, constants.O_RDONLY | constants.O_NONBLOCK), writable: false });
+}
+
 function readOnly(open: () => Readable): Source {
   return {
     isLive: false,
@@ -81,6 +86,7 @@ export function findSource(name: string, baudRate: number): Source {
   const stats = /^COM\d+$/i.test(name) ? undefined : statSync(name, { throwIfNoEntry: false });
   if (stats?.isDirectory())
     throw new UserError(`${name} is a directory; a capture is a file such as console.bin`);
+  if (stats?.isFIFO() && process.platform === "linux") return readOnly(() => openPipe(name));
   if (stats && (!stats.isCharacterDevice() || name === "/dev/null"))
     return readOnly(() => createReadStream(name));
   if (!stats && !/^(COM\d+$|\/dev\/)/i.test(name))

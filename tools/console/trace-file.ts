@@ -1,16 +1,16 @@
-import { closeSync, openSync, writeFileSync } from "node:fs";
 import type { ChromeEvent } from "../decode/chrome-trace.js";
+import { OutputFile } from "./outputs.js";
 import { safeJson } from "./printer.js";
 
 /** Writes Chrome trace events as they come. Trace viewers also open a file that was never closed. */
 export class TraceFile {
   count = 0;
-  readonly #file: number | undefined;
+  readonly #file: OutputFile | undefined;
   #pending = "[";
 
   /** With no path, it writes to standard output. */
   constructor(path: string | undefined) {
-    this.#file = path === undefined ? undefined : openSync(path, "w");
+    this.#file = path === undefined ? undefined : new OutputFile(path);
   }
 
   add(event: ChromeEvent | undefined): void {
@@ -20,14 +20,13 @@ export class TraceFile {
   }
 
   flush(): void {
-    if (this.#file === undefined) process.stdout.write(this.#pending);
-    else if (this.#pending) writeFileSync(this.#file, this.#pending);
+    if (this.#pending) (this.#file ?? process.stdout).write(this.#pending);
     this.#pending = "";
   }
 
   close(): void {
     this.#pending += "\n]\n";
     this.flush();
-    if (this.#file !== undefined) closeSync(this.#file);
+    this.#file?.close();
   }
 }

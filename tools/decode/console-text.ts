@@ -4,10 +4,12 @@ import type { Detokenizer } from "./detokenizer.js";
 
 /** A line of `base64Backend`'s, or of `textBackend`'s. */
 const LOG_LINE =
-  /^(?:(\d+\.\d+) ([A-Z]{3}) )?\$((?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}[A-Za-z0-9+/=]=)?)\n$/;
-const LOG_LINE_START = /^(?:\d[\d.]*(?: [A-Z]{0,3} ?)?)?(?:\$[A-Za-z0-9+/=]*)?\r?$/;
+  /^(?:(\d+\.\d+) ([A-Z]{3}) )?\$((?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}[A-Za-z0-9+/=]=)?) *\n$/;
+const LOG_LINE_START = /^(?:\d[\d.]*(?: [A-Z]{0,3} ?)?)?(?:\$[A-Za-z0-9+/=]* *)?\r?$/;
 /** What the next bytes could change: a token, or the first half of CR LF. */
 const UNFINISHED = /(?:\$[\w+/=#{}:$-]{0,512})?\r?$/;
+/** Only the first of a run of CRs can start a match, which keeps a long run quick. */
+const LINE_END = /(?<!\r)\r*\n/;
 const MAX_HELD = 1024;
 
 /** Turns plain text into records, with its `$` tokens replaced. It holds back only what may be a token. */
@@ -24,7 +26,7 @@ export class TextAssembler {
   }
 
   push(bytes: Uint8Array): void {
-    const lines = (this.#held + this.#utf8.decode(bytes, { stream: true })).split(/\r*\n/);
+    const lines = (this.#held + this.#utf8.decode(bytes, { stream: true })).split(LINE_END);
     const rest = lines.pop()!;
     for (const line of lines) this.#emit(`${line}\n`);
     const mayBeLog = this.#isAtLineStart && rest.length <= MAX_HELD && LOG_LINE_START.test(rest);

@@ -1,6 +1,6 @@
 // A trace that a device printed to its log: Base64, between `[TRACE] begin` and `[TRACE] end`.
 
-const LINE = /\[TRACE\] (?:(begin)|(end)|ticks per second: (\d+)|data: ?([A-Za-z0-9+/=]*))/g;
+const LINE = /\[TRACE\] (?:(begin)\b|(end)\b|ticks per second: (\d+)|data: ?([A-Za-z0-9+/=]*))/g;
 
 /** Pigweed encodes each event on its own, so padding may come anywhere. */
 function decodeBase64(text: string): Uint8Array {

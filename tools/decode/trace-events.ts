@@ -29,6 +29,11 @@ export interface TraceDecoderOptions {
 /** Past this many unknown tokens the database is plainly wrong, and more warnings would say nothing new. */
 const MAX_WARNED_TOKENS = 16;
 
+function areWholeEvents(bytes: Uint8Array, at: number, end: number): boolean {
+  while (at < end && bytes[at] > TOKEN_SIZE) at += 1 + bytes[at];
+  return at === end;
+}
+
 /** Decodes pw_trace_tokenized events, in order, since each one's time is counted from the one before. */
 export class TraceDecoder {
   database: Database;
@@ -48,8 +53,22 @@ export class TraceDecoder {
   /** Decodes a trace file: events, each after its size. */
   *decodeFile(bytes: Uint8Array): Generator<TraceEvent> {
     let malformed = 0;
+    let resumedAt = -1;
+    let checkedUntil = 0;
     for (let at = 0; at < bytes.length;) {
       const end = at + 1 + bytes[at];
+      // An unknown token and a lost byte look alike, but only whole events lead up to the next known one.
+      if (
+        at >= checkedUntil &&
+        (at === resumedAt || !this.#isKnown(bytes, at) || !this.#isKnown(bytes, end))
+      ) {
+        const next = this.findEvent(bytes, at + 1);
+        checkedUntil = next < 0 ? bytes.length : next;
+        if (next >= 0 && !areWholeEvents(bytes, at, next)) {
+          at = resumedAt = next;
+          continue;
+        }
+      }
       if (end > bytes.length) {
         this.#warn(
           `the trace is cut short: its last event lacks ${end - bytes.length} of its ${bytes[at]} bytes`,
@@ -62,6 +81,14 @@ export class TraceDecoder {
       at = end;
     }
     if (malformed) this.#warn(`${malformed} trace ${malformed > 1 ? "events are" : "event is"} malformed`);
+    if (resumedAt >= 0)
+      this.#warn("the trace is damaged: events are lost and the times after them are early");
+  }
+
+  /** The offset of the first event from `at` on whose token is known, or -1. */
+  findEvent(bytes: Uint8Array, at: number): number {
+    for (; at < bytes.length; at++) if (this.#isKnown(bytes, at)) return at;
+    return -1;
   }
 
   /** One event. Undefined if its token is unknown, in which case its time still counts; null if it is malformed. */
@@ -69,8 +96,9 @@ export class TraceDecoder {
     const deltaEnd = varintEnd(bytes, TOKEN_SIZE, bytes.length);
     if (deltaEnd < 0) return null;
     this.ticks += readVarint(bytes, TOKEN_SIZE);
-    const site = this.#siteOf(readUint32(bytes, 0));
-    if (!site) return undefined;
+    const token = readUint32(bytes, 0);
+    const site = this.#siteOf(token);
+    if (!site) return void this.#warnOfToken(token);
     const idEnd = hasTraceId(site.type) ? varintEnd(bytes, deltaEnd, bytes.length) : deltaEnd;
     if (idEnd < 0) return null;
     const { type, flags, module, group, label, format } = site;
@@ -90,6 +118,10 @@ export class TraceDecoder {
     };
   }
 
+  #isKnown(bytes: Uint8Array, at: number): boolean {
+    return at + TOKEN_SIZE < bytes.length && this.#siteOf(readUint32(bytes, at + 1)) !== undefined;
+  }
+
   #siteOf(token: number): EventSite | undefined {
     let entries = this.database.lookup(token, TRACE_DOMAIN);
     // A binary database, or a CSV of three columns, has no domains.
@@ -98,11 +130,12 @@ export class TraceDecoder {
       const newestFirst = entries.toSorted((a, b) => compareRemoved(b.removed, a.removed));
       this.#sites.set(entries, newestFirst.map(({ text }) => parseSite(text)).find(Boolean));
     }
-    const site = this.#sites.get(entries);
-    if (!site && !this.#warnedTokens.has(token) && this.#warnedTokens.size < MAX_WARNED_TOKENS) {
-      this.#warnedTokens.add(token);
-      this.#warn(`the database lacks the trace token ${tokenText(token)}, so its events are left out`);
-    }
-    return site;
+    return this.#sites.get(entries);
+  }
+
+  #warnOfToken(token: number): void {
+    if (this.#warnedTokens.has(token) || this.#warnedTokens.size >= MAX_WARNED_TOKENS) return;
+    this.#warnedTokens.add(token);
+    this.#warn(`the database lacks the trace token ${tokenText(token)}, so its events are left out`);
   }
 }

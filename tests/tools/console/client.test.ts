@@ -41,6 +41,16 @@ describe("ConsoleClient", () => {
 
   afterEach(() => client.disconnect());
 
+  it("does not take a stall of its own process for the device's silence", async () => {
+    const records = [];
+    client = new ConsoleClient({ database: databaseOf(), onRecord: (record) => records.push(record) });
+    client.push(Buffer.from("$AAAA"));
+    const rest = new Promise((resolve) => setTimeout(() => resolve(client.push(Buffer.from("AAA=\n"))), 210));
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 250);
+    await rest;
+    assert.deepEqual(records.filter(({ kind }) => kind === "text").map(summary), ["$AAAAAAA=\n"]);
+  });
+
   it("gets the boot logs, and sets the levels again after a reboot", async () => {
     device.log(1, { level: Level.WARN });
     await connect({ levels: parseLevels("warn,USB=debug") });

@@ -1,10 +1,13 @@
 import assert from "node:assert/strict";
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, writeFileSync } from "node:fs";
+import { closeSync, existsSync, openSync, readFileSync, writeFileSync } from "node:fs";
+import { writeFile } from "node:fs/promises";
 import { createServer } from "node:net";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Level, logger } from "../../../modules/log/index.js";
+import { hash } from "../../../modules/tokenizer/hash.js";
 import { toCsv } from "../../../tools/tokens/index.js";
 import { folderWith, redroot, startRedroot } from "../../support/command.js";
 import { Device, databaseOf, useDevices } from "./device.js";
@@ -46,6 +49,72 @@ describe("redroot console", () => {
       "   0.002000 ERR APP Count 3 (app.ts:7)",
     ];
     assert.deepEqual([status, stdout, stderr], [0, `${lines.join("\n")}\n`, ""]);
+  });
+
+  const token = Buffer.from([0, 0, 0, 0, 2]);
+  token.writeUint32LE(hash("■msg♦Count %d■module♦APP■file♦app.ts"));
+  const BASE64_LINE = `$${token.toString("base64")}\n`;
+
+  it("reads a log in UTF-16, whose lines a terminal has padded", () => {
+    writeFileSync(join(cwd, "log.txt"), `\ufeffboot\r\n${BASE64_LINE.trim()}  \r\n`, "utf16le");
+    assert.equal(run(["log.txt"]).stdout, "boot\nAPP Count 1 (app.ts)\n");
+  });
+
+  it("splits no token while its reader pauses", async () => {
+    writeFileSync(join(cwd, "log.txt"), BASE64_LINE.repeat(60_000));
+    const running = start(["log.txt"]);
+    await running.waitFor(/Count/);
+    running.child.stdout.pause();
+    await sleep(1500);
+    running.child.stdout.resume();
+    await running.closed;
+    assert.deepEqual(new Set(running.stdout.split("\n")), new Set(["APP Count 1 (app.ts)", ""]));
+  });
+
+  it("finishes its trace when its reader leaves", async () => {
+    const running = start(["-", "--trace", "trace.json"]);
+    running.child.stdin.write(readFileSync(join(cwd, "console.bin")));
+    await running.waitFor(/Count 3/);
+    running.child.stdout.destroy();
+    running.child.stdin.write("more\n");
+    assert.equal(await running.closed, 0);
+    assert.equal(JSON.parse(readFileSync(join(cwd, "trace.json"), "utf8")).length, 3);
+  });
+
+  it("stops while a named pipe is quiet, and at its end", async function () {
+    if (process.platform !== "linux") this.skip("needs Linux's named pipes");
+    assert.equal(spawnSync("mkfifo", ["pipe"], { cwd }).status, 0);
+    assert.equal(run(["pipe", "--duration", "0.1"], { timeout: 60_000, killSignal: "SIGKILL" }).status, 0);
+    const running = start(["pipe"]);
+    await writeFile(join(cwd, "pipe"), "boot\n");
+    assert.deepEqual([await running.closed, running.stdout], [0, "boot\n"]);
+  });
+
+  it("writes to no file that it reads or writes already", () => {
+    const capture = readFileSync(join(cwd, "console.bin"));
+    const file = openSync(join(cwd, "console.bin"), "a+");
+    cleanups.push(() => closeSync(file));
+    for (const { status, stderr } of [
+      run(["-", "--save", "console.bin"], { stdio: [file, "pipe", "pipe"] }),
+      run(["console.bin", "--duration", "1"], { stdio: ["pipe", file, "pipe"] }),
+      run(["console.bin", "--save", "new", "--trace", "./new"]),
+      run(["console.bin", "--save", "-"]),
+    ]) {
+      assert.match(stderr, /is an input too|is named for two outputs|need a file/);
+      assert.equal(status, 1);
+    }
+    assert.deepEqual(readFileSync(join(cwd, "console.bin")), capture);
+  });
+
+  it("names the file that it cannot write", function () {
+    if (!existsSync("/dev/full")) this.skip("needs /dev/full");
+    for (const option of ["--save", "--trace"]) {
+      const { status, stderr } = run(["console.bin", option, "/dev/full"]);
+      assert.deepEqual(
+        [status, stderr],
+        [1, "redroot: cannot write /dev/full: ENOSPC: no space left on device\n"],
+      );
+    }
   });
 
   it("filters standard input by level and module, as JSON", () => {

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
+import { hash } from "../../../modules/tokenizer/hash.js";
 import { dumpTrace, getTokenizedTracer } from "../../../modules/trace/index.js";
 import { toChromeEvent } from "../../../tools/decode/chrome-trace.js";
 import { convertTrace } from "../../../tools/decode/trace-input.js";
@@ -89,6 +90,63 @@ describe("converting a trace", () => {
     const cut = convert(log(lines.slice(0, 3)), databaseIn(sample), sample.ticksPerSecond);
     assert.deepEqual(cut.events, sample.events.slice(0, 7));
     assert.match(cut.warnings[0], /has no end/);
+  });
+
+  const dumpOf = (base64, width) =>
+    ["begin", ...base64.match(RegExp(`.{1,${width}}`, "g")).map((part) => `data: ${part}`), "end"].map(
+      (line) => `[TRACE] ${line}\n`,
+    );
+
+  it("reads a dump in UTF-16, or among lines whose level is TRACE", () => {
+    const lines = dumpOf(Buffer.from(sample.hex, "hex").toString("base64"), 64);
+    const utf16 = Buffer.from(`\ufeff${lines.join("")}`, "utf16le");
+    const mixed = lines.join("[TRACE] endpoint 1 stalled\n[TRACE] beginning a scan\n");
+    for (const log of [utf16, utf16.subarray(2), Buffer.from(utf16).swap16(), mixed])
+      assert.deepEqual(convert(log, databaseIn(sample), sample.ticksPerSecond), {
+        events: sample.events,
+        warnings: [],
+      });
+  });
+
+  it("takes up a dump again after a line that is lost, and invents no time", () => {
+    const database = databaseOf();
+    const event = Buffer.alloc(7);
+    event.set([6, 0, 0, 0, 0, 0xe8, 0x07]);
+    event.writeUint32LE(hash("PW_TRACE_EVENT_TYPE_INSTANT|0|APP||tick"), 1);
+    const whole = Buffer.concat(Array(65).fill(event)).toString("base64");
+    for (const lines of [dumpOf(whole, 64), dumpOf(event.toString("base64").repeat(65), 79)])
+      for (let lost = 1; lost < lines.length - 2; lost++) {
+        const { events, warnings } = convert(lines.toSpliced(lost, 1).join(""), database);
+        assert.ok(events.length >= 55, `${events.length} events without line ${lost}`);
+        assert.deepEqual(
+          events.map(({ ts }) => ts),
+          events.map((_, at) => (at + 1) * 1e6),
+        );
+        assert.match(warnings.join(), /^the trace is damaged[^,]*$/);
+      }
+  });
+
+  it("loses only the event whose size is damaged", () => {
+    const names = (events) => events.map(({ name, ph }) => name + ph);
+    for (const size of [0, 3, 40, 255]) {
+      const events = split(sample.hex);
+      events[2][0] = size;
+      const result = convert(Buffer.concat(events), databaseIn(sample));
+      assert.deepEqual(names(result.events), names(sample.events.toSpliced(2, 1)));
+      assert.match(result.warnings.join(), /^the trace is damaged/);
+    }
+  });
+
+  it("does not take a log with no dump for a trace file", () => {
+    const log = "I (312) boot: there is nothing here but text\n".repeat(20);
+    assert.deepEqual(convert(log, databaseOf()), { events: [], warnings: ["the log has no [TRACE] lines"] });
+  });
+
+  it("warns once of what a capture lost", () => {
+    const device = new Device({ sendLogs: true });
+    const [first, , third, fourth] = [1, 2, 3, 4].map((count) => device.log(count));
+    const { warnings } = convert(Buffer.concat([first, third, fourth.subarray(0, 9)]), databaseOf());
+    assert.deepEqual(warnings, ["the capture has 2 gaps, which the timeline marks"]);
   });
 
   it("reads Redroot's dumps at their own rate, and a console capture", () => {

@@ -1,6 +1,10 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { buffer, text } from "node:stream/consumers";
 import { Database, toCsv } from "redroot/tokens";
+import { asUtf8 } from "../../../tools/decode/utf16.js";
 import { COMMAND, folderWith, redroot, startRedroot } from "../../support/command.js";
 import { entry, prefixed, string, varint } from "../tokens/entries.js";
 
@@ -35,6 +39,25 @@ describe("redroot detokenize", function () {
 
   it("reads a file of many chunks", () => {
     assert.ok(String(filter("", "long.log").stdout) === DECODED.repeat(50_000));
+  });
+
+  it("will not append to the log that it reads, which would never end", () => {
+    const path = join(folderWith({ "own.log": LINE }), "own.log");
+    // With the limit, a fault cannot fill the disk.
+    const script = 'ulimit -f 8; "$@" "$LOG" >> "$LOG"';
+    const args = ["-c", script, "sh", process.execPath, COMMAND, "detokenize", "-d", "a.csv"];
+    const { status, stderr } = spawnSync("sh", args, { cwd, env: { ...process.env, LOG: path } });
+    assert.match(String(stderr), /standard output is an input too/);
+    assert.deepEqual([status, readFileSync(path, "utf8")], [1, LINE]);
+  });
+
+  it("knows UTF-16 from a pipe that brings the byte-order mark alone", async () => {
+    const bytes = Buffer.from(`\ufeff${LINE}`, "utf16le");
+    for (const cuts of [[1], [2], [3], [1, 2, 3]]) {
+      const chunks = [0, ...cuts].map((start, at) => bytes.subarray(start, cuts[at]));
+      assert.equal(await text(asUtf8(chunks)), LINE);
+    }
+    assert.deepEqual(await buffer(asUtf8([bytes.subarray(0, 1)])), bytes.subarray(0, 1));
   });
 
   it("reads a log in UTF-16", () => {

@@ -1,15 +1,16 @@
-import { closeSync, openSync, writeFileSync } from "node:fs";
 import type { Command } from "commander";
 import { ConsoleClient } from "../../console/client.js";
-import { checkOutputs, watchDatabase } from "../../console/files.js";
+import { watchDatabase } from "../../console/files.js";
 import { follow } from "../../console/follow.js";
 import { type Levels, parseLevels } from "../../console/levels.js";
 import { databaseOption, ticksOption } from "../../console/options.js";
+import { OutputFile, checkOutputs } from "../../console/outputs.js";
 import { Printer } from "../../console/printer.js";
 import { findSource } from "../../console/source.js";
 import { TraceFile } from "../../console/trace-file.js";
 import { Timeline } from "../../decode/timeline.js";
 import { readDatabase } from "../../tokens/index.js";
+import { UserError } from "../../user-error.js";
 import { ConsoleEvents } from "../../viewer/events.js";
 import { LiveView, type ViewFlags, addViewOptions } from "../../viewer/live.js";
 import { positiveNumber } from "../compile-options.js";
@@ -40,7 +41,9 @@ function stopSignal(seconds: number | undefined): AbortSignal {
 async function runConsole(name: string, flags: ConsoleFlags): Promise<void> {
   const source = findSource(name, flags.baud);
   const database = readDatabase(flags.database);
-  checkOutputs([flags.save, flags.trace], [name, ...flags.database]);
+  if (flags.save === "-" || flags.trace === "-")
+    throw new UserError("--save and --trace need a file, since the logs go to standard output");
+  checkOutputs(["-", flags.save, flags.trace], [name, ...flags.database]);
   const printer = new Printer({
     json: flags.json,
     levels: flags.level ?? flags.setLevel,
@@ -48,10 +51,10 @@ async function runConsole(name: string, flags: ConsoleFlags): Promise<void> {
   });
   const timeline = new Timeline();
   // The outputs are opened late, so that a source that cannot be opened leaves earlier ones alone.
-  let outputs: { capture?: number; trace?: TraceFile } | undefined;
+  let outputs: { capture?: OutputFile; trace?: TraceFile } | undefined;
   const openOutputs = (): NonNullable<typeof outputs> =>
     (outputs ??= {
-      capture: flags.save === undefined ? undefined : openSync(flags.save, "w"),
+      capture: flags.save === undefined ? undefined : new OutputFile(flags.save),
       trace: flags.trace === undefined ? undefined : new TraceFile(flags.trace),
     });
 
@@ -81,6 +84,12 @@ async function runConsole(name: string, flags: ConsoleFlags): Promise<void> {
     },
     (error) => printer.note(`warning: keeping the token database as it was: ${error.message}`),
   );
+  const closeOutputs = (): void => {
+    outputs?.capture?.close();
+    outputs?.trace?.close();
+  };
+  // The process exits at once when its reader, such as `head`, leaves.
+  process.once("exit", closeOutputs);
   try {
     await follow({
       name,
@@ -91,8 +100,9 @@ async function runConsole(name: string, flags: ConsoleFlags): Promise<void> {
       signal: stopSignal(flags.duration),
       note: (message) => printer.note(message),
       onBytes(bytes) {
-        const { capture } = openOutputs();
-        if (capture !== undefined) writeFileSync(capture, bytes);
+        const { capture, trace } = openOutputs();
+        capture?.write(bytes);
+        trace?.flush();
       },
     });
     openOutputs();
@@ -104,8 +114,8 @@ async function runConsole(name: string, flags: ConsoleFlags): Promise<void> {
     printer.close();
     viewed?.flush();
     view?.end();
-    if (outputs?.capture !== undefined) closeSync(outputs.capture);
-    outputs?.trace?.close();
+    process.off("exit", closeOutputs);
+    closeOutputs();
   }
   if (outputs?.trace) printer.note(`wrote ${outputs.trace.count} events to ${flags.trace}`);
 }

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { type FileHandle, open } from "node:fs/promises";
 import type { Command } from "commander";
+import { checkOutputs } from "../../console/outputs.js";
 import { Detokenizer } from "../../decode/index.js";
 import { asUtf8 } from "../../decode/utf16.js";
 import { tokenText } from "../../tokens/database.js";
@@ -26,6 +27,7 @@ async function* read(path: string): AsyncGenerator<Uint8Array> {
 }
 
 async function detokenize(file: string, options: { database: string[] }): Promise<void> {
+  checkOutputs(["-"], [file, ...options.database]);
   let hasWarned = false;
   const detokenizer = new Detokenizer(readDatabase(options.database), {
     escapeControls: process.stdout.isTTY,

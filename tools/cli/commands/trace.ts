@@ -1,12 +1,12 @@
 import { readFile } from "node:fs/promises";
 import { buffer } from "node:stream/consumers";
 import type { Command } from "commander";
-import { checkOutputs } from "../../console/files.js";
 import { databaseOption, ticksOption } from "../../console/options.js";
+import { checkOutputs } from "../../console/outputs.js";
 import { TraceFile } from "../../console/trace-file.js";
 import { convertTrace } from "../../decode/trace-input.js";
+import { fileError } from "../../tokens/errors.js";
 import { readDatabase } from "../../tokens/index.js";
-import { UserError } from "../../user-error.js";
 
 interface TraceFlags {
   readonly database: string[];
@@ -17,9 +17,9 @@ interface TraceFlags {
 async function convert(file: string, flags: TraceFlags): Promise<void> {
   const database = readDatabase(flags.database);
   const bytes = await (file === "-" ? buffer(process.stdin) : readFile(file)).catch((error: Error) => {
-    throw new UserError(`cannot read ${file}: ${error.message.split(",")[0]}`);
+    throw fileError(`cannot read ${file}`, error);
   });
-  checkOutputs([flags.output], [file, ...flags.database]);
+  checkOutputs([flags.output ?? "-"], [file, ...flags.database]);
   const onWarning = (message: string): void => console.error(`redroot: warning: ${message}`);
   const output = new TraceFile(flags.output === "-" ? undefined : flags.output);
   for (const event of convertTrace(bytes, { database, ticksPerSecond: flags.ticksPerSecond, onWarning }))

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { checkOutputs } from "../../console/files.js";
+import { checkOutputs } from "../../console/outputs.js";
 import { databaseOption, ticksOption } from "../../console/options.js";
 import { parsePort } from "../../console/source.js";
 import { writeAtomically } from "../../tokens/atomic.js";
