@@ -75,8 +75,13 @@ function checkCocConfig({ mtu, mps, credits }: CocConfig): Problem {
   );
 }
 
-export function checkCoc(link: Link, { rxConfig, txConfig }: L2capCocOptions): Problem {
-  return checkCids(link, rxConfig.cid, txConfig.cid) ?? checkCocConfig(rxConfig) ?? checkCocConfig(txConfig);
+export function checkCoc(link: Link, { rxConfig, txConfig, maxRxBufferSize }: L2capCocOptions): Problem {
+  return (
+    checkCids(link, rxConfig.cid, txConfig.cid) ??
+    checkCocConfig(rxConfig) ??
+    checkCocConfig(txConfig) ??
+    checkRange("maxRxBufferSize", maxRxBufferSize ?? 0, 0, Number.MAX_SAFE_INTEGER)
+  );
 }
 
 function checkRfcommConfig({ maxInformationLength, credits }: RfcommConfig): Problem {

@@ -40,6 +40,12 @@ export abstract class CreditChannel extends Channel implements CreditBasedChanne
     return Status.OK;
   }
 
+  /** Counts credits that the host has given the peer. They widen the window, as the user's do. */
+  countHostGrant(count: number): void {
+    this.#rxCredits = Math.min(this.#rxCredits + count, this.#maxRxCredits);
+    this.#rxTotal = Math.min(this.#rxTotal + count, this.#maxRxCredits);
+  }
+
   /** Its frames are made in `takePdu`, where the credits are. */
   protected override sendNow(): boolean {
     return false;

@@ -55,7 +55,8 @@ export class Signaling implements Listener {
         if (end - at === bytes.length - start) return true;
         kept ??= new Uint8Array(bytes.subarray(start));
       } else {
-        this.connections.observe(bytes, at, end, isFromHost);
+        if (isCredit && isFromHost) this.#countHostGrant(bytes, at);
+        else this.connections.observe(bytes, at, end, isFromHost);
         kept?.copyWithin(length, at - start, end - start);
         length += end - at;
       }
@@ -75,5 +76,12 @@ export class Signaling implements Listener {
     writeUint16(pdu, PACKET_PAYLOAD + SIGNAL_LENGTH, CREDIT_INDICATION_SIZE - SIGNAL_DATA);
     writeUint16(pdu, PACKET_PAYLOAD + SIGNAL_DATA, localCid);
     writeUint16(pdu, PACKET_PAYLOAD + CREDITS, credits);
+  }
+
+  /** The host still thinks that the channel is its own, and some hosts grant credits once it is open. */
+  #countHostGrant(bytes: Uint8Array, at: number): void {
+    const localCid = readUint16(bytes, at + SIGNAL_DATA);
+    for (const coc of this.cocs.values())
+      if (coc.localCid === localCid) coc.countHostGrant(readUint16(bytes, at + CREDITS));
   }
 }

@@ -43,6 +43,7 @@ export class ProxyTransport implements HciTransport {
   #isControllerUnread = false;
   #isHostWaiting = false;
   #error: ErrorStatus | undefined;
+  #isGone = false;
   #isClosed = false;
 
   constructor({ controller, clock, onCommand, ...credits }: ProxyTransportOptions) {
@@ -60,13 +61,14 @@ export class ProxyTransport implements HciTransport {
     controller.onError = (status) => {
       // Its counts are wrong now, and the host is about to start again or give up.
       this.#writer.clear();
+      this.#isGone ||= status !== Status.DATA_LOSS;
       this.proxy.reset();
-      this.onError?.(status);
+      if (!this.#isClosed) this.onError?.(status);
     };
   }
 
   send(packet: Uint8Array): Status {
-    if (this.#isClosed) return Status.FAILED_PRECONDITION;
+    if (this.#isClosed || this.#isGone) return Status.FAILED_PRECONDITION;
     if (!isWholePacket(packet)) return Status.INVALID_ARGUMENT;
     if (!this.#hasRoom) {
       this.#isHostWaiting = true;

@@ -29,6 +29,10 @@ describe("a credit-based L2CAP channel", () => {
         };
         assert.equal(rig.proxy.acquireL2capCoc(options), Status.INVALID_ARGUMENT);
       }
+    for (const maxRxBufferSize of [-1, NaN]) {
+      const options = { connectionHandle: LE, rxConfig: good, txConfig: good, maxRxBufferSize };
+      assert.equal(rig.proxy.acquireL2capCoc(options), Status.INVALID_ARGUMENT);
+    }
     assert.equal(open().write(p.counting(101)), Status.INVALID_ARGUMENT);
   });
 
@@ -48,6 +52,14 @@ describe("a credit-based L2CAP channel", () => {
     rig.fromHost(grant(0x61, 1));
     rig.hostGot(grant(0x51, 1));
     rig.controllerGot(grant(0x61, 1));
+  });
+
+  it("counts the credits that the host gives the peer for it", () => {
+    const channel = open({ rx: { credits: 0 } });
+    rig.fromHost(grant(0x51, 4));
+    rig.fromController(rx(1, 0, 7), rx(1, 0, 8));
+    assert.deepEqual([channel.state, sdus], ["running", [[7], [8]]]);
+    rig.controllerGot(grant(0x51, 4), ourGrant(1, 2));
   });
 
   it("takes its credits out of a frame with several commands, and forwards the rest", () => {

@@ -96,6 +96,18 @@ describe("ProxyTransport", () => {
     assert.deepEqual(calls, ["reset", Status.DATA_LOSS, Status.FAILED_PRECONDITION]);
   });
 
+  it("refuses packets once the controller has gone for good", () => {
+    controller.onError(Status.INTERNAL);
+    assert.deepEqual([transport.send(p.RESET()), calls], [Status.FAILED_PRECONDITION, [Status.INTERNAL]]);
+  });
+
+  it("says nothing more if a channel closes it on hearing of an error", () => {
+    const onEvent = () => transport.close();
+    transport.proxy.acquireGattNotifyChannel({ connectionHandle: 1, attributeHandle: 1, onEvent });
+    controller.onError(Status.DATA_LOSS);
+    assert.deepEqual(calls, ["close"]);
+  });
+
   it("closes the controller once", () => {
     transport.close();
     transport.close();
