@@ -13,7 +13,7 @@ import type { HciTransport } from "../hci/transport.js";
 import { execute } from "./execute.js";
 import { HostQueue } from "./host-queue.js";
 import { LinkLayer } from "./link-layer.js";
-import type { VirtualRadio } from "./radio.js";
+import type { Radio, VirtualRadio } from "./radio.js";
 
 export interface VirtualControllerOptions {
   radio: VirtualRadio;
@@ -41,7 +41,7 @@ export class VirtualController implements HciTransport {
   onReadable?: () => void;
   onWritable?: () => void;
   onError?: (status: ErrorStatus) => void;
-  readonly #radio: VirtualRadio;
+  readonly #radio: Radio;
   readonly #host: HostQueue;
   readonly #aclPacketLength: number;
   readonly #aclPacketCount: number;
@@ -50,11 +50,11 @@ export class VirtualController implements HciTransport {
 
   constructor({ radio, address, aclPacketLength = 251, aclPacketCount = 12 }: VirtualControllerOptions) {
     const publicAddress = parseAddress(address);
-    this.#radio = radio;
+    this.#radio = radio as Radio;
     this.#aclPacketLength = aclPacketLength;
     this.#aclPacketCount = aclPacketCount;
-    this.#host = new HostQueue(radio.clock.alarm(() => this.#takeTurn()));
-    radio.join((this.#station = new LinkLayer(this.#host, publicAddress)));
+    this.#host = new HostQueue(this.#radio.clock.alarm(() => this.#takeTurn()));
+    this.#radio.join((this.#station = new LinkLayer(this.#host, publicAddress)));
   }
 
   send(packet: Uint8Array): Status {

@@ -5,7 +5,12 @@ import type { LinkLayer } from "./link-layer.js";
 const REPORT_INTERVAL_MS = 100;
 
 /** The air between virtual controllers. All are in range of each other, and nothing is lost. */
-export class VirtualRadio {
+export interface VirtualRadio {
+  close(): void;
+}
+
+/** A VirtualRadio as its controllers see it. */
+export class Radio implements VirtualRadio {
   readonly clock: Clock;
   readonly #alarm: Alarm;
   #stations: LinkLayer[] = [];
@@ -15,17 +20,15 @@ export class VirtualRadio {
     this.#alarm = clock.alarm(() => this.#advertise());
   }
 
-  /** For VirtualController. */
   join(station: LinkLayer): void {
     this.#stations.push(station);
   }
 
-  /** For VirtualController. */
   leave(station: LinkLayer): void {
     this.#stations = this.#stations.filter((other) => other !== station);
   }
 
-  /** For VirtualController: someone has begun to advertise, scan or connect. */
+  /** Someone has begun to advertise, scan or connect. */
   wake(): void {
     this.#alarm.set(0);
   }
@@ -43,3 +46,5 @@ export class VirtualRadio {
       }
   }
 }
+
+export const VirtualRadio: new (options: { clock: Clock }) => VirtualRadio = Radio;
