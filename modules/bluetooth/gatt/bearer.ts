@@ -1,5 +1,6 @@
 import { copyBytes } from "../../bytes/kernels.js";
 import type { Alarm } from "../../clock/index.js";
+import { guard } from "../security/guard.js";
 import {
   AttError,
   AttOpcode,
@@ -11,7 +12,6 @@ import {
 } from "./att.js";
 import { CACHING_STATE_SIZE, Caching } from "./caching.js";
 import type { Database } from "./database.js";
-import { guard } from "./delegate.js";
 import { Indications } from "./indications.js";
 import type { LongRead } from "./reads.js";
 import { answerRequest } from "./requests.js";

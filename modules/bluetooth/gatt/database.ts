@@ -2,9 +2,9 @@ import { readUint16 } from "../../bytes/integers.js";
 import type { Clock } from "../../clock/index.js";
 import { Status } from "../../status/index.js";
 import type { BluetoothCrypto } from "../security/crypto.js";
+import { guard, reportFault, reportRejection } from "../security/guard.js";
 import { LAST_HANDLE } from "./att.js";
 import type { Bearer } from "./bearer.js";
-import { guard, reportFault } from "./delegate.js";
 import { hashTable } from "./hash.js";
 import { type IncludedService, checkService, layOut } from "./layout.js";
 import { Service } from "./service.js";
@@ -91,7 +91,7 @@ export class Database {
       if (!service.isBlocked || !service.delegate) continue;
       service.isBlocked = false;
       try {
-        service.onWritable?.();
+        reportRejection(service.onWritable?.());
       } catch (error) {
         reportFault(error);
       }

@@ -1,25 +1,7 @@
-// Calls into the application. A peer chooses when they happen and with what, so nothing may escape them.
-import { logger } from "../../log/index.js";
+// Questions for a service's delegate.
+import { isPromise, reportFault } from "../security/guard.js";
 import { freezeGenerators } from "../security/preload.js";
 import { AttError, type Steps } from "./att.js";
-
-const log = logger("GATT");
-
-export function reportFault(error: unknown): void {
-  log.error("A callback failed: %s", String(error));
-}
-
-export function guard(callback: () => void): void {
-  try {
-    callback();
-  } catch (error) {
-    reportFault(error);
-  }
-}
-
-export function isPromise(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
-}
 
 export function isAttError(value: unknown): value is AttError {
   return typeof value === "number" && value > 0 && (value & 0xff) === value;

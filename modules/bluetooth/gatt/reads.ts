@@ -1,9 +1,10 @@
 // Reading values. Core Vol 3, Part F, 3.4.4.
 import { readUint16 } from "../../bytes/integers.js";
+import { reportFault } from "../security/guard.js";
 import { freezeGenerators } from "../security/preload.js";
 import { AttError, AttOpcode, MAX_VALUE_LENGTH, ResponseWriter, type Steps, errorResponse } from "./att.js";
 import type { Bearer } from "./bearer.js";
-import { ask, isAttError, reportFault } from "./delegate.js";
+import { ask, isAttError } from "./delegate.js";
 import { CONFIGURATION_OFFSET } from "./layout.js";
 import { Access, Kind } from "./table.js";
 

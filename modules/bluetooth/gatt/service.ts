@@ -1,7 +1,7 @@
 import { type ErrorStatus, Status, update } from "../../status/index.js";
+import { guard } from "../security/guard.js";
 import { MAX_VALUE_LENGTH } from "./att.js";
 import type { Database } from "./database.js";
-import { guard } from "./delegate.js";
 import { INDICATE, NOTIFY } from "./subscriptions.js";
 import type { LocalService, LocalServiceDelegate, PeerId } from "./types.js";
 

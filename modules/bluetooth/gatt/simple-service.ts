@@ -1,8 +1,8 @@
 import { encodeUtf8 } from "../../bytes/utf8.js";
 import type { Status } from "../../status/index.js";
+import { isPromise } from "../security/guard.js";
 import { checkInteger } from "./check.js";
 import { AttError, MAX_VALUE_LENGTH } from "./att.js";
-import { isPromise } from "./delegate.js";
 import { valueFrom } from "./reads.js";
 import type { GattServer } from "./server.js";
 import { AttributeType } from "./table.js";
@@ -91,8 +91,8 @@ class SimpleDelegate implements LocalServiceDelegate {
     return offset ? AttError.INVALID_OFFSET : this.#characteristics[handle].write!(value, peerId);
   }
 
-  characteristicConfiguration(peerId: PeerId, handle: number, notify: boolean, indicate: boolean): void {
-    this.#characteristics[handle].onSubscription?.(notify || indicate, peerId);
+  characteristicConfiguration(peerId: PeerId, handle: number, notify: boolean, indicate: boolean): unknown {
+    return this.#characteristics[handle].onSubscription?.(notify || indicate, peerId);
   }
 }
 

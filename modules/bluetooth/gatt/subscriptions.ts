@@ -1,8 +1,8 @@
 // One peer's Client Characteristic Configurations. Core Vol 3, Part G, 3.3.3.3.
 import { readUint16 } from "../../bytes/integers.js";
+import { guard } from "../security/guard.js";
 import { AttError } from "./att.js";
 import type { Bearer } from "./bearer.js";
-import { guard } from "./delegate.js";
 import { CONFIGURATION_OFFSET, DECLARATION_OFFSET, Property } from "./layout.js";
 import { Access, Kind } from "./table.js";
 

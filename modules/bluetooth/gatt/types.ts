@@ -40,8 +40,8 @@ export type ReadAnswer = Uint8Array | AttError | PromiseLike<Uint8Array | AttErr
 export type WriteAnswer = void | AttError | PromiseLike<void | AttError>;
 
 /**
- * Serves one service. If a method throws, or its promise is rejected or still pending after 25 s, the cause is
- * logged and the peer gets UNLIKELY_ERROR; the service carries on.
+ * Serves one service. If a method throws or its promise is rejected, the cause is logged and the service carries
+ * on. A read or write then gets UNLIKELY_ERROR, as it does if its promise is still pending after 25 s.
  */
 export interface LocalServiceDelegate {
   /**

@@ -1,10 +1,11 @@
 // Writing values. Core Vol 3, Part F, 3.4.5 and 3.4.6.
 import { readUint16 } from "../../bytes/integers.js";
+import { reportRejection } from "../security/guard.js";
 import { concatBytes } from "../security/octets.js";
 import { freezeGenerators } from "../security/preload.js";
 import { AttError, MAX_VALUE_LENGTH, type Steps, VALUE_HEADER_SIZE, errorResponse } from "./att.js";
 import type { Bearer } from "./bearer.js";
-import { ask, isAttError, reportFault } from "./delegate.js";
+import { ask, isAttError } from "./delegate.js";
 import { CONFIGURATION_OFFSET } from "./layout.js";
 import { Access, Kind } from "./table.js";
 
@@ -72,7 +73,7 @@ export function writeCommand(bearer: Bearer, command: Uint8Array): void {
   if (command.length < VALUE_HEADER_SIZE || command.length > bearer.mtu || bearer.caching.isOutOfSync) return;
   const handle = readUint16(command, HANDLE);
   const step = writeAttribute(bearer, Access.COMMAND, handle, 0, command.subarray(VALUE_HEADER_SIZE)).next();
-  if (!step.done) Promise.resolve(step.value).catch(reportFault);
+  if (!step.done) reportRejection(step.value);
   bearer.subscriptions.report();
 }
 

@@ -9,6 +9,8 @@ export class AclLink {
   readonly handle: number;
   /** Packets that the controller has not reported complete. The AclSender keeps it. */
   inFlight = 0;
+  /** The most buffers that it may hold, so that a peer that has gone quiet cannot stall the others. */
+  share = Infinity;
   /** Whether a PDU has fragments left to send. Nothing else may go out on the link until it has none. */
   isMidPdu = false;
   readonly #buffer = new PacketBuffer();
@@ -49,7 +51,7 @@ export class AclLink {
 
   /** A link that is shared with another sender says here when a PDU may start. */
   mayBeginPdu(): boolean {
-    return true;
+    return this.inFlight < this.share;
   }
 
   /** The last fragment of a PDU has gone. */

@@ -126,8 +126,9 @@ export class AclSender {
   #continuePdu(): boolean {
     const links = this.#links;
     for (let at = 0; at < links.length; at++) {
-      if (!links[at].isMidPdu) continue;
-      this.#sendFragment(links[at]);
+      const link = links[at];
+      if (!link.isMidPdu || link.inFlight >= link.share) continue;
+      this.#sendFragment(link);
       return true;
     }
     return false;

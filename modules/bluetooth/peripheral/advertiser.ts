@@ -50,6 +50,8 @@ export class Advertiser {
   /** What the controller has been given. */
   #loaded: Settings | undefined;
   #isOn = false;
+  /** Whether it has been turned off by a command since the last connection. */
+  #wasDisabled = false;
   #isQueued = false;
   #connections = 0;
 
@@ -88,12 +90,15 @@ export class Advertiser {
 
   /** The controller stops advertising by itself when a central connects, or fails to. */
   onStopped(): void {
-    this.#isOn = false;
+    // The central may have answered the advertising before this one, which is then still on (7.8.9).
+    if (this.#isOn && this.#wasDisabled) this.#loaded = undefined;
+    else this.#isOn = false;
+    this.#wasDisabled = false;
   }
 
   onReset(): void {
     this.#loaded = undefined;
-    this.#isOn = this.#isQueued = false;
+    this.#isOn = this.#wasDisabled = this.#isQueued = false;
   }
 
   update(connections = this.#connections): void {
@@ -112,8 +117,9 @@ export class Advertiser {
   private *apply(): Procedure {
     this.#isQueued = false;
     const due = this.#due();
-    if (this.#isOn && due !== this.#loaded) {
+    if (this.#isOn && (!due || due !== this.#loaded)) {
       this.#isOn = false;
+      this.#wasDisabled = true;
       // Some controllers refuse this if a connection has just stopped it.
       yield* attempt(Opcode.LE_SET_ADVERTISING_ENABLE, [0]);
     }

@@ -1,7 +1,6 @@
 import { readUint16 } from "../../bytes/integers.js";
 import { logger } from "../../log/index.js";
 import { Status } from "../../status/index.js";
-import { guard } from "../gatt/delegate.js";
 import type { GattServer } from "../gatt/server.js";
 import type { AttBearer, AttLink, PeerId, Security } from "../gatt/types.js";
 import { HciError, Opcode } from "../hci/codes.js";
@@ -10,6 +9,7 @@ import { Cid } from "../l2cap/frame.js";
 import { Recombined, Recombiner } from "../l2cap/recombiner.js";
 import { formatAddress } from "../security/address.js";
 import { Bond } from "../security/bonds.js";
+import { guard } from "../security/guard.js";
 import { LinkSecurity, type SecuredLink } from "../security/link-security.js";
 import type { SecurityManager } from "../security/manager.js";
 import { concatBytes } from "../security/octets.js";

@@ -1,10 +1,10 @@
 // The controller's events about connections. Core Vol 4, Part E, 7.7. Offsets count from the H4 type byte.
 import { readUint16 } from "../../bytes/integers.js";
 import { logger } from "../../log/index.js";
-import { guard } from "../gatt/delegate.js";
 import { EventCode, HciError, LeEventCode, Opcode } from "../hci/codes.js";
 import { EVENT_CODE, EVENT_PARAMETERS, HANDLE_MASK, uint16 } from "../hci/packet.js";
 import { ADDRESS_SIZE, RANDOM_ADDRESS } from "../security/address.js";
+import { guard } from "../security/guard.js";
 import { freezeGenerators } from "../security/preload.js";
 import type { Advertiser } from "./advertiser.js";
 import { attempt, type Procedure } from "./commands.js";
@@ -93,7 +93,7 @@ export class Links {
   #setAll(links: readonly Link[]): void {
     this.all = links;
     const share = Math.max(1, Math.floor(this.#stack.controller.sender.total / links.length));
-    for (const link of links) link.outbox.share = share;
+    for (const link of links) link.outbox.link.share = share;
   }
 
   #onCompleted(event: Uint8Array): void {

@@ -20,8 +20,6 @@ export interface OutboxOwner {
 /** Everything that one connection has yet to send. */
 export class Outbox implements PduSource {
   readonly link: AclLink;
-  /** The most buffers that it may hold, so that a peer that has gone quiet cannot stall the others. */
-  share = 0;
   readonly #owner: OutboxOwner;
   readonly #sender: AclSender;
   readonly #att = new PacketQueue();
@@ -58,7 +56,6 @@ export class Outbox implements PduSource {
 
   takePdu(): boolean {
     const link = this.link;
-    if (link.inFlight >= this.share) return false;
     if (this.#control.length) {
       const { cid, payload } = this.#control.shift()!;
       copyBytes(link.beginPdu(cid, payload.length), PACKET_PAYLOAD, payload, 0, payload.length);

@@ -1,10 +1,10 @@
 import { logger } from "../../log/index.js";
 import { type ErrorStatus, Status } from "../../status/index.js";
 import { checkInteger } from "../gatt/check.js";
-import { guard } from "../gatt/delegate.js";
 import { GattServer, type GattServerOptions } from "../gatt/server.js";
 import { HciError } from "../hci/codes.js";
 import { formatAddress } from "../security/address.js";
+import { guard } from "../security/guard.js";
 import { SecurityManager, type SecurityOptions } from "../security/manager.js";
 import { Advertiser, type AdvertisingOptions } from "./advertiser.js";
 import type { Connection, ConnectionCallbacks } from "./connection.js";

@@ -1,6 +1,7 @@
 import { logger } from "../../log/index.js";
 import { Status, statusName } from "../../status/index.js";
 import { Bond, type Identity, type Keys } from "./bonds.js";
+import { guard } from "./guard.js";
 import type { SecurityManager } from "./manager.js";
 import { concatBytes } from "./octets.js";
 import { Pairing, type PairingOwner } from "./pairing.js";
@@ -134,8 +135,8 @@ export class LinkSecurity implements PairingOwner {
     const { peerId, peerAddress, ownAddress } = this.#link;
     const needsAuthentication = Boolean(this.bond?.isAuthenticated || this.keys?.isAuthenticated);
     const send = (code: number, parameters: ArrayLike<number>): void => this.#send(code, parameters);
-    this.#pairing = new Pairing(this, clock);
-    this.#pairing.start(
+    const pairing = (this.#pairing = new Pairing(this, clock));
+    pairing.start(
       {
         crypto,
         delegate,
@@ -145,19 +146,26 @@ export class LinkSecurity implements PairingOwner {
         canBond: bonds !== undefined,
         needsAuthentication,
         send,
+        abort: (error) => pairing.abort(error),
       },
       request,
     );
   }
 
   #end(error: PairingError | undefined): void {
-    this.#pairing?.close();
+    const pairing = this.#pairing;
+    pairing?.close();
     this.#pairing = undefined;
-    try {
-      this.#manager.delegate.onPairingEnd?.(this.#link.peerId, error);
-    } catch (fault) {
-      log.error("A callback failed: %s", String(fault));
-    }
+    if (error && pairing?.agreedKeys) this.#distrust(pairing.agreedKeys);
+    guard(() => this.#manager.delegate.onPairingEnd?.(this.#link.peerId, error));
+  }
+
+  /** The keys of a failed pairing give no access, even though the controller goes on encrypting with them. */
+  #distrust(keys: Keys): void {
+    if (this.#offered === keys) this.#offered = null;
+    if (this.keys !== keys) return;
+    this.keys = undefined;
+    this.#link.onSecurityChanged();
   }
 
   #send(code: number, parameters: ArrayLike<number>): void {

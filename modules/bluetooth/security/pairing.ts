@@ -11,6 +11,8 @@ export interface PairingOwner {
 
 /** One pairing in progress. It feeds the responder what that waits for, and fails at anything else. */
 export class Pairing {
+  /** The new keys, from when both sides have them. */
+  agreedKeys: Keys | undefined;
   readonly #owner: PairingOwner;
   readonly #alarm: Alarm;
   #steps: Generator<Wait, Identity | undefined, unknown> | undefined;
@@ -45,6 +47,11 @@ export class Pairing {
     this.#resume("next", undefined);
   }
 
+  /** Fails it, unless it is over. */
+  abort(error: unknown): void {
+    this.#resume("throw", error);
+  }
+
   close(): void {
     this.#alarm.close();
     this.#steps = this.#wait = undefined;
@@ -70,10 +77,11 @@ export class Pairing {
 
   #await(wait: Wait): void {
     this.#wait = wait;
+    this.agreedKeys ??= this.keys;
     if (typeof wait === "object" && "user" in wait) {
       Promise.resolve(wait.user).then(
         (answer) => this.#resume("next", answer),
-        (error) => this.#resume("throw", error),
+        (error) => this.abort(error),
       );
     } else if (this.#early) {
       const command = this.#early;

@@ -46,6 +46,8 @@ export interface PairingContext {
   /** Whether the peer has an authenticated key already, which a weaker one must not replace. */
   readonly needsAuthentication: boolean;
   send(code: number, parameters: ArrayLike<number>): void;
+  /** Fails the pairing from a later turn, whatever it is waiting for. */
+  abort(error: unknown): void;
 }
 
 /** The public keys' X coordinates and the shared secret. */
@@ -121,10 +123,11 @@ function* compareNumbers(context: PairingContext, { ax, bx }: Exchange, method: 
   return { na, nb, r: new Uint8Array(KEY_SIZE) };
 }
 
-function* obtainPasskey({ crypto, delegate, peerId }: PairingContext, method: Method): Steps<number> {
+function* obtainPasskey({ crypto, delegate, peerId, abort }: PairingContext, method: Method): Steps<number> {
   if (method === "display") {
     const passkey = readUint32(must(crypto.randomBytes(4)), 0) % SIX_DIGITS;
-    delegate.displayPasskey!(peerId, passkey);
+    // It is not waited for, since its promise may last as long as the prompt does.
+    Promise.resolve(delegate.displayPasskey!(peerId, passkey)).catch(abort);
     return passkey;
   }
   const typed = (yield { user: delegate.requestPasskey!(peerId) }) as number;

@@ -1,9 +1,19 @@
+import { SimpleService } from "redroot/bluetooth/gatt";
 import { Peripheral } from "redroot/bluetooth/peripheral";
 import { Status } from "redroot/status";
 import { FakeClock, allocatedBy, assert, toHex } from "redroot/testing";
-import { Client, LONG_UUID, LONG_UUID_HEX, counting, hex16, squeeze, withoutLogs } from "../gatt/client.js";
+import {
+  Client,
+  LONG_UUID,
+  LONG_UUID_HEX,
+  counting,
+  hex16,
+  settle,
+  squeeze,
+  withoutLogs,
+} from "../gatt/client.js";
 import { FakeStorage } from "../security/fakes.js";
-import { ATT, Central, SIGNALING, ScriptedController, aclOf, eventOf, startPeripheral } from "./rig.js";
+import { ATT, Central, SIGNALING, SMP, ScriptedController, aclOf, eventOf, startPeripheral } from "./rig.js";
 
 const STARTUP = ["0c03", "0c01", "2001", "2002", "2003", "2018", "2005"];
 const ADVERTISE = ["2006", "2008", "2009", "200a"];
@@ -213,6 +223,19 @@ describe("advertising", () => {
     assert.deepEqual(controller.takeCommands(), ["200a 01"]);
   });
 
+  it("is stopped afresh if the connection that stopped it is reported after it began again", () => {
+    for (const maxConnections of [1, 2]) {
+      const { peripheral, controller } = startPeripheral({ maxConnections });
+      for (const name of ["X", "Y"]) {
+        peripheral.startAdvertising({ data: { name } });
+        controller.takeCommands();
+      }
+      new Central(controller);
+      const commands = controller.takeCommands().filter((command) => command.startsWith("200a"));
+      assert.deepEqual(commands, ["200a 00", "200a 01"].slice(0, maxConnections));
+    }
+  });
+
   it("keeps its connection when the controller cannot advertise beside it", () => {
     const { peripheral, controller } = startPeripheral();
     peripheral.startAdvertising(NAMED);
@@ -321,6 +344,44 @@ describe("a connection", () => {
     quiet.disconnect();
     while (service.notify(0, counting(1)) === Status.OK);
     assert.equal(lively.inFlight, 4);
+  });
+
+  it("keeps a quiet peer to its share even in the middle of a long packet", () => {
+    const { peripheral, controller } = startPeripheral({}, { 0x2002: "00 1b00 04" });
+    const service = publish(peripheral);
+    const [quiet, lively] = [new Central(controller, 1), new Central(controller, 2)];
+    quiet.ask(ATT, "02 f700");
+    quiet.ask(ATT, "12 0d00 0100");
+    for (let count = 0; count < 2; count++) service.notify(0, counting(244));
+    lively.expect(ATT, "0a 0d00", "0b 0000");
+    assert.equal(quiet.take(ATT), new Array(2).fill(`1b0c00${toHex(counting(244))}`).join(" "));
+  });
+
+  it("outlives a rejected promise from any callback", async () => {
+    const caught = new Set();
+    const failing = (name) => () => ({ then: (_, reject) => (caught.add(name), reject(new Error(name))) });
+    const callbacks = (...names) => Object.fromEntries(names.map((name) => [name, failing(name)]));
+    const { peripheral, controller } = startPeripheral({
+      ...callbacks("onReady", "onConnect", "onDisconnect"),
+      pairing: callbacks("onPairingEnd"),
+    });
+    const service = new SimpleService({
+      server: peripheral.gatt,
+      uuid: 1,
+      characteristics: { value: { uuid: 2, notify: true, ...callbacks("onSubscription") } },
+    });
+    service.onWritable = failing("onWritable");
+    peripheral.gatt.publishService({ uuid: 3, characteristics: [] }, callbacks("mtuUpdate", "onError"));
+    const central = new Central(controller);
+    for (const request of ["02 f700", "12 0d00 0100"]) central.ask(ATT, request);
+    while (service.notify("value", counting(1)) === Status.OK);
+    central.ask(SMP, "01 03 00 0d 10 00 00");
+    peripheral.close();
+    await settle();
+    assert.equal(
+      [...caught].sort().join(" "),
+      "mtuUpdate onConnect onDisconnect onError onPairingEnd onReady onSubscription onWritable",
+    );
   });
 
   it("is ended if the peer floods it with requests", () => {

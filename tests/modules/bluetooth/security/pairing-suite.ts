@@ -99,6 +99,11 @@ export function testPairing(getCrypto) {
       ["UNSPECIFIED_REASON", change("04", (hex) => `0d${hex.slice(2)}`)],
       ["UNSPECIFIED_REASON", {}, { crypto: { ...fixed, randomBytes: () => Status.INTERNAL } }],
       ["UNSPECIFIED_REASON", {}, { pairing: { acceptPairing: () => Promise.reject(new Error("no")) } }],
+      [
+        "UNSPECIFIED_REASON",
+        { io: KEYBOARD, passkey: () => 0 },
+        { pairing: { displayPasskey: () => Promise.reject(new Error("no screen")) } },
+      ],
       ["PAIRING_NOT_SUPPORTED", {}, { pairing: { acceptPairing: () => false } }],
       [
         "CONFIRM_VALUE_FAILED",
@@ -160,6 +165,36 @@ export function testPairing(getCrypto) {
     const tamper = (hex) => (hex.startsWith("09") && controller.event(0x08, "00 0100 00"), hex);
     assert.ok((await pair(connect(), crypto, { identity: PEER_ADDRESS, tamper })).failure);
     assert.deepEqual([peripheral.bonds, peripheral.connections[0].security], [[], "open"]);
+  });
+
+  it("refuses the setting after a pairing that fails once its key is agreed", async () => {
+    for (const instead of ["05 08", "09 02 a1a2a3a4a5a6", "04"]) {
+      const { crypto, connect, link, peripheral } = boot();
+      const central = connect();
+      const tamper = (hex) => (hex.startsWith("09") ? instead : hex);
+      await pair(central, crypto, { identity: PEER_ADDRESS, tamper });
+      central.expect(ATT, "0a 1000", "01 0a 1000 05");
+      assert.deepEqual([link().security, peripheral.bonds], ["open", []]);
+    }
+
+    const { crypto, connect, controller } = boot();
+    const central = connect();
+    central.encrypt = () => {
+      controller.event(0x3e, `05 0100 ${"00".repeat(10)}`);
+      central.send(SMP, "05 08");
+      controller.event(0x08, "00 0100 01");
+      return true;
+    };
+    await pair(central, crypto);
+    central.expect(ATT, "0a 1000", "01 0a 1000 05");
+  });
+
+  it("keeps the key that a link had before a pairing that fails", async () => {
+    const { crypto, connect, link } = boot();
+    const central = connect();
+    await pair(central, crypto);
+    assert.ok((await pair(central, crypto, { authReq: 0x05 })).failure);
+    assert.deepEqual([link().security, link().isBonded], ["encrypted", true]);
   });
 
   it("makes a guesser wait", async () => {
