@@ -29,7 +29,8 @@ export interface HciTransport {
   /** There is room again, after `send` returned UNAVAILABLE. */
   onWritable?: () => void;
   /**
-   * The two sides no longer agree on credits or connections. No packet is ever lost without this call.
+   * The two sides no longer agree on credits or connections. No packet is ever lost without this call, save
+   * advertising reports, which a transport may skip so that nobody in range can force a reset.
    *
    * - DATA_LOSS: packets were lost. The transport still works; start again with HCI_Reset.
    * - any other status: the controller has gone for good.
