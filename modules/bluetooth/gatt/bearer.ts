@@ -110,6 +110,7 @@ export class Bearer implements AttBearer {
     this.longRead = undefined;
     for (const write of this.preparedWrites) write.isStale ||= write.handle >= start && write.handle <= end;
     this.subscriptions.forget(start, end);
+    this.indications.forget(start, end);
     this.caching.onTableChanged(start, end);
   }
 

@@ -50,6 +50,14 @@ export class Indications {
     }
   }
 
+  /** Drops those that wait for these handles, which another service may get. */
+  forget(start: number, end: number): void {
+    for (const indication of this.#waiting.splice(0)) {
+      if (indication.handle < start || indication.handle > end) this.#waiting.push(indication);
+      else indication.onDone(Status.FAILED_PRECONDITION);
+    }
+  }
+
   confirm(): void {
     this.#finish(Status.OK);
     this.advance();

@@ -201,6 +201,19 @@ describe("GATT caching", () => {
     client.expect("1e", "");
   });
 
+  it("does not send a closed service's waiting value as that of the next at its handle", async () => {
+    const { client, server, service } = setUp();
+    client.ask("12 0d00 0200");
+    service.indicate(7, ONE);
+    const waiting = service.indicate(7, ONE);
+    assert.equal(client.take(), "1d0c0001");
+    service.close();
+    server.publishService(INFO, {});
+    client.expect("12 0d00 0200", "13");
+    client.expect("1e", "");
+    assert.equal(await waiting, Status.FAILED_PRECONDITION);
+  });
+
   it("changes the Database Hash with the table, and only with it", () => {
     const { client, server } = setUp({ crypto });
     const hash = () => client.ask("08 0100 ffff 2a2b");
