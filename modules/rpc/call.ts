@@ -62,7 +62,10 @@ export class ServerCall<Request extends object = object, Response extends object
     this.#output = undefined;
   }
 
-  /** A packet of this call. With no payload, it is a prefix to which one can be appended. */
+  /**
+   * A packet of this call. With no payload, it is a prefix to which one can be appended.
+   * @internal
+   */
   encodePacket(type: number, payload?: Uint8Array, status?: Status): Uint8Array {
     const { channelId, method } = this;
     const { serviceId, methodId } = method;

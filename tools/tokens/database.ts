@@ -69,7 +69,10 @@ export class Database {
     return this.#size;
   }
 
-  /** Rises with every change, for those who keep something that they worked out from the entries. */
+  /**
+   * Rises with every change, for those who keep something that they worked out from the entries.
+   * @internal
+   */
   get revision(): number {
     return this.#revision;
   }
