@@ -1,5 +1,7 @@
 // The portable twins of native/redroot_log.c.
-import { TOKEN_SIZE } from "../tokenizer/arguments.js";
+import { encodeUtf8 } from "../bytes/utf8.js";
+import { COUNT_BITS, COUNT_MASK, TOKEN_SIZE, TYPE_BITS, TYPE_MASK } from "../tokenizer/arguments.js";
+import { ArgType } from "../tokenizer/format.js";
 import { encodeMessage } from "../tokenizer/kernels.js";
 import { FLUSH_LEVEL, Kind, LIMIT, MESSAGE, METADATA, SIZE, TIME, WRITE } from "./layout.js";
 import { DEFAULT_LEVEL, KIND, MODULE_COUNT } from "./layout.js";
@@ -39,28 +41,42 @@ export const writeAny: WriteAny = function (metadata, token, textToken, numbers,
   this.scratch = message;
 };
 
-const { isInteger } = Number;
+const { isFinite, isInteger } = Number;
+const { INT32, FLOAT, STRING } = ArgType;
+/** Three strings of this size fit a message uncut. */
+const MAX_SHORT_STRING = 60;
 
-/** The fast path: integer arguments go straight into the ring. */
+/** The fast path: 32-bit integers, floats and short strings go straight into the ring. */
 export const write: Write = function (metadata, token, types, a, b, c) {
   const state = this.state;
   const level = metadata & LEVEL_MASK;
   if (state[MODULE_COUNT] ? !this.isEnabled(metadata) : level < state[DEFAULT_LEVEL]) return;
-  // When every type is INT32, which is 0, what is left of `types` is the count.
-  if (
-    types >>> 2 ||
-    (types && !(isInteger(a) && (types < 2 || (isInteger(b) && (types < 3 || isInteger(c))))))
-  )
-    return writeAny.call(this, metadata, token, 0, 0, types, a, b, c);
   const time = this.clock.now();
-  if (state[WRITE] >= state[LIMIT] && !this.makeRoom()) return;
-  const { bytes, view } = this;
   const start = state[WRITE];
+  if (start >= state[LIMIT]) return writeAny.call(this, metadata, token, 0, 0, types, a, b, c);
+  const { bytes, view } = this;
   let at = start + MESSAGE + TOKEN_SIZE;
-  for (; types; types--, a = b, b = c) {
-    let zigzag = ((a as number) << 1) ^ ((a as number) >> 31);
-    for (; zigzag >> 7; zigzag >>>= 7) bytes[at++] = zigzag | 0x80;
-    bytes[at++] = zigzag;
+  for (
+    let index = 0, count = types & COUNT_MASK, rest = types >> COUNT_BITS;
+    index < count;
+    rest >>= TYPE_BITS
+  ) {
+    const value = (++index === 1 ? a : index === 2 ? b : index === 3 ? c : undefined) as number;
+    if ((rest & TYPE_MASK) === INT32 && isInteger(value)) {
+      let zigzag = (value << 1) ^ (value >> 31);
+      for (; zigzag >> 7; zigzag >>>= 7) bytes[at++] = zigzag | 0x80;
+      bytes[at++] = zigzag;
+    } else if ((rest & TYPE_MASK) === FLOAT && isFinite(value)) {
+      view.setFloat32(at, value, true);
+      at += 4;
+    } else {
+      const text = (rest & TYPE_MASK) === STRING && typeof value === "string" && encodeUtf8(value);
+      if (!text || text.length > MAX_SHORT_STRING)
+        return writeAny.call(this, metadata, token, 0, 0, types, a, b, c);
+      bytes[at++] = text.length;
+      bytes.set(text, at);
+      at += text.length;
+    }
   }
   bytes[start + SIZE] = at - start - MESSAGE;
   bytes[start + KIND] = Kind.TOKENIZED;

@@ -56,7 +56,19 @@ const ROWS = [
     ({ p }) => better(1, p.integers, p["integers as text"]),
   ],
   [
-    "Those logs, and a trace event",
+    "Portable log of an integer and a float",
+    "Its text line",
+    "No slower",
+    ({ p }) => better(1, p.numbers, p["numbers as text"]),
+  ],
+  [
+    "Portable log of a float and a string",
+    "Its text line",
+    "No slower",
+    ({ p }) => better(1, p.float, p["float as text"]),
+  ],
+  [
+    "Those logs but the last, and a trace event",
     "",
     "No allocation",
     ({ n, p }) =>
@@ -66,6 +78,7 @@ const ROWS = [
         n["float allocates"],
         n["trace allocates"],
         p["integers allocates"],
+        p["numbers allocates"],
       ),
   ],
   [

@@ -65,6 +65,21 @@ function float(count) {
   for (let at = 0; at < count; at++) log.info("Angle %.1f on %s", at / 7, axis);
 }
 
+function numbers(count) {
+  for (let at = 0; at < count; at++) log.info("Battery %d mV, %.1f C", 3700, at / 7);
+}
+
+function numbersAsText(count) {
+  for (let at = 0; at < count; at++) {
+    const line = new Uint8Array(
+      ArrayBuffer.fromString(`${microseconds()} INF IMU Battery ${3700} mV, ${(at / 7).toFixed(1)} C\n`),
+    );
+    if (filled + line.length > ring.length) filled -= stream.write(ring, 0, filled);
+    ring.set(line, filled);
+    filled += line.length;
+  }
+}
+
 function events(count) {
   for (let at = 0; at < count; at++) trace.instant("sample");
 }
@@ -83,6 +98,8 @@ measure("native call", (count) => {
 });
 measure("integers", integers);
 measure("integers as text", integersAsText);
+measure("numbers", numbers);
+measure("numbers as text", numbersAsText);
 measure("float", float);
 measure("float as text", floatAsText);
 
