@@ -26,7 +26,7 @@ import { openUsbController } from "./usb.js";
 
 const log = logger("PROBE");
 const trace = tracer("PROBE");
-const Text = message({ text: [1, "string"] });
+const Text = message({ text: [1, "bytes"] });
 const Echo = service("pw.rpc.EchoService", { Echo: [MethodType.UNARY, Text, Text] });
 const CALLS = 1000;
 const MOST_HANDLES = 32;
@@ -125,7 +125,7 @@ const probes = {
     },
     use(server) {
       const { serviceId, methodId } = Echo.Echo;
-      const payload = encodeMessage(Text, { text: "Hello" });
+      const payload = encodeMessage(Text, { text: Uint8Array.of(1, 2, 3, 4, 5) });
       server.processPacket(encodeMessage(RpcPacket, { channelId: 1, serviceId, methodId, payload }));
       while (server.poll());
     },
