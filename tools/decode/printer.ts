@@ -23,6 +23,8 @@ const FLOAT_SIZE = 4;
 const FLOAT_SIGN = 2 ** 31;
 /** The longest varint that a double holds exactly. */
 const MAX_EXACT_VARINT_SIZE = 7;
+/** The longest that 32-bit arithmetic, which is quicker, can read. */
+const MAX_SMALL_VARINT_SIZE = 4;
 
 /** The most bytes that one token may print, with those nested in it. */
 export const MAX_OUTPUT = 256 * 1024;
@@ -150,6 +152,11 @@ export class Printer {
 
   /** Zigzag: 0, 1, 2, 3 stand for 0, -1, 1, -2. */
   #integer(start: number): number {
+    if (this.#at - start <= MAX_SMALL_VARINT_SIZE) {
+      let zigzag = 0;
+      for (let at = this.#at - 1; at >= start; at--) zigzag = (zigzag << 7) | (this.#bytes[at] & 0x7f);
+      return (zigzag >> 1) ^ -(zigzag & 1);
+    }
     const isNegative = this.#bytes[start] & 1;
     return (readVarint(this.#bytes, start) + isNegative) * (0.5 - isNegative);
   }

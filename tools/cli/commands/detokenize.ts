@@ -1,8 +1,9 @@
 import { once } from "node:events";
+import { readSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import type { Command } from "commander";
 import { checkOutputs } from "../../console/outputs.js";
-import { Detokenizer } from "../../decode/index.js";
+import { Detokenizer } from "../../decode/detokenizer.js";
 import { asUtf8 } from "../../decode/utf16.js";
 import { tokenText } from "../../tokens/database.js";
 import { fileError } from "../../tokens/errors.js";
@@ -17,7 +18,12 @@ async function* read(path: string): AsyncGenerator<Uint8Array> {
   try {
     file = await open(path);
     const buffer = new Uint8Array(READ_SIZE);
-    for (let size; (size = (await file.read(buffer, 0, READ_SIZE)).bytesRead);)
+    // A plain file never keeps its reader waiting, so the trip through the thread pool is all cost.
+    const isPlain = (await file.stat()).isFile();
+    for (
+      let size;
+      (size = isPlain ? readSync(file.fd, buffer) : (await file.read(buffer, 0, READ_SIZE)).bytesRead);
+    )
       yield buffer.subarray(0, size);
   } catch (error) {
     throw fileError(`cannot read ${path}`, error);
