@@ -19,7 +19,7 @@ function init(dir: string): void {
     else writeFileSync(join(folder, name), text, { flag: "wx" });
   linkDependencies(folder);
 
-  console.error(`Made an app in ${dir}. There:
+  console.error(`Made an app in ${folder}, where:
   npx redroot sim main.ts          runs it in the simulator
   npx redroot test                 runs its tests on XS
   mcconfig -m -p esp32/esp32s3     builds and flashes it`);
