@@ -98,7 +98,7 @@ try {
     testInSimulator({ ...settings, entries, portable: twins }, tally),
   );
   await stage("The same, under the sanitizers", native, (entries) =>
-    hasSanitizers() || process.env.CI
+    hasSanitizers() || process.env.REQUIRE_PEERS
       ? testInSimulator({ ...settings, entries, portable: twins, engine: { variant: "sanitized" } }, tally)
       : skip("these tests", "the C compiler has no sanitizers"),
   );

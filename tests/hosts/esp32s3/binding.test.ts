@@ -34,7 +34,10 @@ describe("the ESP32-S3 host's C, on desktop XS", () => {
   let engine, hasCrypto;
 
   before(function () {
-    if (!process.env.CI && (process.platform !== "linux" || !canLink(["-fsanitize=address,undefined"])))
+    if (
+      !process.env.REQUIRE_PEERS &&
+      (process.platform !== "linux" || !canLink(["-fsanitize=address,undefined"]))
+    )
       this.skip("it needs Linux, and a C compiler with sanitizers");
     hasCrypto = canLink(CRYPTO);
     const headers = temporaryFolder();
@@ -52,7 +55,7 @@ describe("the ESP32-S3 host's C, on desktop XS", () => {
 
   for (const name of readdirSync(HERE).filter((name) => name.endsWith(".chip.ts")))
     it(`passes ${name}`, async function () {
-      if (name === "crypto.chip.ts" && !hasCrypto && !process.env.CI)
+      if (name === "crypto.chip.ts" && !hasCrypto && !process.env.REQUIRE_PEERS)
         this.skip("libmbedtls-dev is not installed");
       const tally = new Tally();
       const options = { root: PACKAGE_ROOT, config: {}, typeCheck: false, seconds: 120 };

@@ -15,17 +15,16 @@ const VIRTIO_PORTS = 16;
 const FIRST_GUEST_PORT = 3240;
 const BOOT_SECONDS = 300;
 
-/** Call from `before`. Skips the suite aloud if this machine lacks a program, or fails it when CI=true. */
-export function needsPrograms(test: { skip(): never }, ...programs: string[]) {
+/** Call from `before`. Skips the suite aloud if this machine lacks a program, or fails it in CI. */
+export function needsPrograms(test: { skip(reason: string): never }, ...programs: string[]) {
   const missing = programs.filter((program) => !existsSync(program));
   if (!missing.length) return;
-  if (process.env.CI === "true") throw new Error(`missing: ${missing.join(", ")}`);
-  console.error(`Skipped, for want of ${missing.join(", ")}`);
-  test.skip();
+  if (process.env.REQUIRE_PEERS) throw new Error(`missing: ${missing.join(", ")}`);
+  test.skip(`it needs ${missing.join(", ")}`);
 }
 
 /** The same for what the guest needs, and any other programs of the host that it is to run. */
-export function needsLinux(test: { skip(): never }, ...programs: string[]) {
+export function needsLinux(test: { skip(reason: string): never }, ...programs: string[]) {
   needsPrograms(test, ...PROGRAMS, ...programs);
 }
 

@@ -206,7 +206,7 @@ describe("redroot console", () => {
   });
 
   it("talks to a pseudo-terminal, and comes back after an unplug", async function () {
-    if (spawnSync("socat", ["-V"]).error && !process.env.CI) this.skip("socat is not installed");
+    if (spawnSync("socat", ["-V"]).error && !process.env.REQUIRE_PEERS) this.skip("socat is not installed");
     const path = join(cwd, "tty");
 
     async function plugIn() {
