@@ -1,6 +1,5 @@
 // Unsigned LEB128, as protobuf and Pigweed use it. The caller makes sure that there is room.
 
-export const MAX_VARINT32_SIZE = 5;
 export const MAX_VARINT64_SIZE = 10;
 
 /** The encoded size of a whole number from 0 to 2^53. */

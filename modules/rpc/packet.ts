@@ -23,9 +23,6 @@ export const RpcPacket = message({
 });
 export type RpcPacket = Message<typeof RpcPacket>;
 
-/** The most that a packet adds to a payload of under 16 KiB. */
-export const MAX_PACKET_OVERHEAD = 29;
-
 export const DEFAULT_CHANNEL = 1;
 
 /** The id of a call that no client asked for. A client takes it for any call of its own to that method. */
