@@ -126,8 +126,11 @@ class Central:
         """Starts encryption, and gives the reason with which the link then ends."""
         ended = asyncio.Queue()
         self.connection.on("disconnection", ended.put_nowait)
-        await asyncio.gather(self.encrypt(), return_exceptions=True)
-        return await ended.get()
+        # Not awaited: Bumble's encrypt never returns if the link ends in the same read as the command's status.
+        encrypting = asyncio.create_task(self.encrypt())
+        reason = await ended.get()
+        encrypting.cancel()
+        return reason
 
 
 async def answer(centrals, call):
