@@ -34,7 +34,7 @@ describe("the proxy on XS, between a Bumble host and a Bumble controller", funct
     const host = {
       attach: () =>
         session.offerPort("host", (port) => {
-          const socket = connect(above, () => bumble.stdin.write("\n")).on("error", () => {});
+          const socket = connect(above).on("error", () => {});
           port.pipe(socket).pipe(port);
         }),
     };

@@ -131,8 +131,9 @@ async def main(controller_socket, host_socket):
         controller.le_acl_data_packet_length, controller.total_num_le_acl_data_packets = 251, 12
         controller.acl_data_packet_length, controller.total_num_acl_data_packets = 339, 6
     print("listening", flush=True)
-    # The test says when the simulator has connected.
-    await asyncio.to_thread(sys.stdin.readline)
+    # Bumble drops what it sends before it has accepted the simulator's connection.
+    while not above.sink.transport:
+        await asyncio.sleep(0.01)
 
     device = Device(address=hci.Address("F0:F1:F2:F3:F4:F5"), host=Host(above.source, above.sink))
     peer = Device(address=hci.Address("E0:E1:E2:E3:E4:E5"), host=Host(theirs, AsyncPipeSink(theirs)))
