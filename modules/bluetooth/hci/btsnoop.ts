@@ -73,9 +73,11 @@ export class BtsnoopTransport implements HciTransport {
   onReadable?: () => void;
   onWritable?: () => void;
   onError?: (status: ErrorStatus) => void;
+  readonly receiveSize?: number;
   readonly #options: BtsnoopTransportOptions;
 
   constructor(options: BtsnoopTransportOptions) {
+    this.receiveSize = options.transport.receiveSize;
     this.#options = options;
     options.transport.onReadable = () => this.onReadable?.();
     options.transport.onWritable = () => this.onWritable?.();

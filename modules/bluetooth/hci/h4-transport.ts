@@ -15,6 +15,8 @@ export interface H4TransportOptions {
   clock: Clock;
   /** A larger packet from the controller is DATA_LOSS. The default is 4,101 bytes. */
   maxPacketSize?: number;
+  /** How many unread bytes the stream can hold. See `HciTransport.receiveSize`. */
+  receiveSize?: number;
 }
 
 /** HCI over a UART or a socket. It holds at most one packet in each direction; the stream holds the rest. */
@@ -22,6 +24,7 @@ export class H4Transport implements HciTransport {
   onReadable?: () => void;
   onWritable?: () => void;
   onError?: (status: ErrorStatus) => void;
+  readonly receiveSize?: number;
   readonly #stream: ByteStream;
   readonly #splitter: H4Splitter;
   /** `receive` finds the loss, but may not call back. */
@@ -35,7 +38,8 @@ export class H4Transport implements HciTransport {
   #outputEnd = 0;
   #isClosed = false;
 
-  constructor({ stream, clock, maxPacketSize }: H4TransportOptions) {
+  constructor({ stream, clock, maxPacketSize, receiveSize }: H4TransportOptions) {
+    this.receiveSize = receiveSize;
     this.#stream = stream;
     this.#splitter = new H4Splitter({ maxPacketSize });
     this.#reportLoss = clock.alarm(() => this.onError?.(Status.DATA_LOSS));

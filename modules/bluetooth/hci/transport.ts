@@ -9,6 +9,11 @@ import type { ErrorStatus, Status } from "../../status/status.js";
  */
 export interface HciTransport {
   /**
+   * How many bytes from the controller can wait for `receive` with none lost. A packet takes its whole length
+   * and 2 bytes more. A host sizes its HCI flow control by this, and takes 4,096 if it is absent.
+   */
+  readonly receiveSize?: number;
+  /**
    * Copies a packet for the controller: all of it, or none. This is not HCI flow control; the caller still
    * counts command credits and ACL buffers.
    *

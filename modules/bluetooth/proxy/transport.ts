@@ -31,6 +31,7 @@ export class ProxyTransport implements HciTransport {
   onReadable?: () => void;
   onWritable?: () => void;
   onError?: (status: ErrorStatus) => void;
+  readonly receiveSize?: number;
   readonly proxy: ProxyHost;
   readonly #controller: HciTransport;
   readonly #onCommand: ProxyTransportOptions["onCommand"];
@@ -52,6 +53,7 @@ export class ProxyTransport implements HciTransport {
       sendToHost: (packet) => this.#sendToHost(packet),
       sendToController: (packet) => this.#sendToController(packet),
     });
+    this.receiveSize = controller.receiveSize;
     this.#controller = controller;
     this.#onCommand = onCommand;
     this.#writer = new HciWriter(controller);

@@ -99,6 +99,12 @@ describe("H4Transport", () => {
     assert.deepEqual([stream.isClosed, calls], [true, []]);
   });
 
+  it("says how much its stream can hold, through a capture too", () => {
+    assert.equal(transport.receiveSize, undefined);
+    const sized = new H4Transport({ stream, clock, receiveSize: 2048 });
+    assert.equal(new BtsnoopTransport({ transport: sized, now: () => 0, write() {} }).receiveSize, 2048);
+  });
+
   it("can be captured as btsnoop", () => {
     const file = [];
     const snooped = new BtsnoopTransport({ transport, now: () => 1, write: (bytes) => file.push(...bytes) });
