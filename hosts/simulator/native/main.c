@@ -1,5 +1,4 @@
 // The simulator's process: it makes a machine, runs one module, and says how that ended.
-// Its arguments are NAME=VALUE pairs, which tools/simulator/machine.ts writes.
 #include <dlfcn.h>
 
 #include "simulator.h"
@@ -8,28 +7,14 @@ enum { EXIT_FAULT = 1, EXIT_USAGE = 2, MAX_EXIT_CALLBACKS = 8, MAX_FRAMES = 12, 
 
 bool simulator_is_exiting;
 
-static char** arguments;
 static jmp_buf after_app;
 static int exit_code;
 static txSlot exit_callbacks[MAX_EXIT_CALLBACKS];
 static int exit_callback_count;
 
-const char* simulator_option(const char* name) {
-  size_t size = strlen(name);
-  for (char** argument = arguments; *argument; argument++)
-    if (!strncmp(*argument, name, size) && (*argument)[size] == '=') return *argument + size + 1;
-  return NULL;
-}
-
 static double number_option(const char* name, double otherwise) {
   const char* value = simulator_option(name);
   return value ? atof(value) : otherwise;
-}
-
-void simulator_keep(txMachine* the, txSlot* root, const txSlot* value) {
-  root->kind = value->kind;
-  root->value = value->value;
-  fxRemember(the, root);
 }
 
 static void print_frames(txMachine* the) {
@@ -83,20 +68,6 @@ void fxAbort(txMachine* the, int status) {
   longjmp(after_app, 1);
 }
 
-void simulator_call(txMachine* the, const txSlot* function, const txSlot* argument) {
-  fxBeginHost(the);
-  mxTry(the) {
-    mxPushUndefined();
-    mxPushSlot(function);
-    mxCall();
-    if (argument) mxPushSlot(argument);
-    mxRunCount(argument ? 1 : 0);
-    mxPop();
-  }
-  mxCatch(the) { fxAbort(the, XS_UNHANDLED_EXCEPTION_EXIT); }
-  fxEndHost(the);
-}
-
 // xsc turns `native("name")` into a C function at build time. This engine looks it up when it runs.
 static void find_native(txMachine* the) {
   const char* name = fxToString(the, redroot_arg(the, 0));
@@ -116,11 +87,6 @@ static void define_global(txMachine* the, const char* name, txCallback callback)
   mxPush(mxGlobal);
   mxSetID(fxID(the, (txString)name));
   mxPop();
-}
-
-void redroot_sim_option(txMachine* the) {
-  const char* value = simulator_option(fxToString(the, redroot_arg(the, 0)));
-  if (value) fxString(the, mxResult, (txString)value);
 }
 
 void redroot_sim_on_exit(txMachine* the) {
@@ -162,7 +128,7 @@ static void import_main(txMachine* the, const char* name) {
 
 int main(int count, char** values) {
   (void)count;
-  arguments = values + 1;
+  simulator_set_options(values + 1);
   if (!simulator_option("image") || !simulator_option("main")) {
     fprintf(stderr, "This is the engine behind `redroot sim`; run that instead.\n");
     return EXIT_USAGE;

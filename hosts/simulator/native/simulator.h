@@ -6,6 +6,9 @@
 #include "redroot_bytes.h"
 #include "redroot_clock.h"
 
+// Takes the arguments after the program's name, up to a NULL.
+void simulator_set_options(char** values);
+
 // The value of the NAME=VALUE argument with this name, or NULL.
 const char* simulator_option(const char* name);
 

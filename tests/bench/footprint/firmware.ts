@@ -66,7 +66,8 @@ export async function buildFirmware() {
   );
   const sources = [
     join(PACKAGE_ROOT, DEVICE, "footprint"),
-    ...["heap", "ports", "timers", "simulator"].map((name) =>
+    join(PACKAGE_ROOT, "tests/bench/preloaded/preloaded"),
+    ...["calls", "heap", "options", "ports", "timers", "simulator"].map((name) =>
       join(PACKAGE_ROOT, "hosts/simulator/native", name),
     ),
     ...nativeFiles(/\.c$/).map((path) => path.replace(/\.c$/, "")),
