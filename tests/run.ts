@@ -6,6 +6,7 @@ import Mocha from "mocha";
 import { compile } from "../tools/compiler/compile.js";
 import { PACKAGE_ROOT } from "../tools/package.js";
 import { writeModules } from "../tools/compiler/output.js";
+import { hostCompiler } from "../tools/simulator/c-compiler.js";
 import { temporaryFolder } from "../tools/temporary.js";
 import { findTests } from "../tools/testing/files.js";
 import { Tally } from "../tools/testing/report.js";
@@ -63,7 +64,7 @@ async function onNode() {
 }
 
 function hasSanitizers() {
-  const [program, ...first] = (process.env.CC || "cc").split(" ");
+  const [program, ...first] = hostCompiler().split(" ");
   const args = [
     ...first,
     "-fsanitize=address,undefined",

@@ -2,7 +2,9 @@
 #include <glib.h>
 
 #include "xs.h"
-#include "mc.xs.h"
+
+// The linker writes this, in mc.xs.c. Its header would tie this file to one build.
+void* xsPreparationAndCreation(xsCreation** creation);
 
 void fxAbort(xsMachine* the, int status) {
   fprintf(stderr, "XS stopped: %s\n", fxAbortString(status));
@@ -18,7 +20,7 @@ static gboolean end(gpointer loop) {
 // Arguments: the module to import, and for how many milliseconds to run after that. If the module exports
 // `report`, that is printed.
 int main(int count, char** arguments) {
-  xsMachine* machine = xsPrepareMachine(NULL, xsPreparation(), "redroot", NULL, NULL);
+  xsMachine* machine = xsPrepareMachine(NULL, xsPreparationAndCreation(NULL), "redroot", NULL, NULL);
   xsBeginHost(machine);
   char* name = count > 1 ? arguments[1] : "main";
   xsTry {

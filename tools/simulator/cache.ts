@@ -1,12 +1,17 @@
 import { createHash } from "node:crypto";
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { mkdir, mkdtemp, rename, rm } from "node:fs/promises";
 import { homedir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 
 function cacheRoot(): string {
   const { REDROOT_CACHE, XDG_CACHE_HOME } = process.env;
   return REDROOT_CACHE || join(XDG_CACHE_HOME || join(homedir(), ".cache"), "redroot");
+}
+
+/** Files as inputs to `cached`. Their folders are left out, so that copies of Redroot share what they build. */
+export function contentsOf(files: readonly string[]): (string | Buffer)[] {
+  return files.flatMap((file) => [basename(file), readFileSync(file)]);
 }
 
 /**

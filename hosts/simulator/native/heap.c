@@ -4,7 +4,6 @@
 void redroot_sim_fix_heap(txMachine* the) {
   static txSlot ballast;
   int32_t slots = redroot_int_arg(the, 0);
-  int32_t chunk_bytes = redroot_int_arg(the, 1);
   txSlot* last = fxNewInstance(the);
   simulator_keep(the, &ballast, the->stack);
   mxPop();
@@ -17,6 +16,7 @@ void redroot_sim_fix_heap(txMachine* the) {
   the->minimumHeapCount = 0;
 
 #if !mxNoChunks
+  int32_t chunk_bytes = redroot_int_arg(the, 1);
   // A block is as long as its limit says.
   txBlock* block = the->firstBlock;
   if (chunk_bytes > block->limit - block->current) mxRangeError("the simulator has no room for a heap that large");

@@ -14,7 +14,11 @@ static void interrupt(int signal) {
 void simulator_allow_interrupt(void) { signal(SIGUSR1, interrupt); }
 
 #ifdef mxDebug
-txBoolean fxIsReadable(txMachine* the) { return is_interrupted && !simulator_is_exiting; }
+txBoolean fxIsReadable(txMachine* the) {
+  (void)the;
+  return is_interrupted && !simulator_is_exiting;
+}
+
 txBoolean fxIsConnected(txMachine* the) { return fxIsReadable(the); }
 
 void fxReceive(txMachine* the) {
@@ -22,7 +26,7 @@ void fxReceive(txMachine* the) {
   fxAbort(the, XS_TOO_MUCH_COMPUTATION_EXIT);
 }
 
-void fxConnect(txMachine* the) {}
-void fxDisconnect(txMachine* the) {}
-void fxSend(txMachine* the, txBoolean more) {}
+void fxConnect(txMachine* the) { (void)the; }
+void fxDisconnect(txMachine* the) { (void)the; }
+void fxSend(txMachine* the, txBoolean more) { (void)the, (void)more; }
 #endif

@@ -3,6 +3,9 @@
 #include "simulator.h"
 #include "xsScript.h"
 
+// xsRun.c defines it, and none of the engine's headers declares it.
+void fxRemapIDs(txMachine* the, txByte* code, txSize size, txID* ids);
+
 txID fxFindModule(txMachine* the, txSlot* realm, txID importer, txSlot* specifier) {
   (void)realm;
   char name[C_PATH_MAX], path[2 * C_PATH_MAX] = "";
