@@ -44,6 +44,8 @@ class SimulatorTransport implements HciTransport {
   onReadable?: () => void;
   onWritable?: () => void;
   onError?: (status: ErrorStatus) => void;
+  /** The chip's default, so that a peer is held back at the same point. The port itself loses nothing. */
+  readonly receiveSize = 8192;
 
   send(packet: Uint8Array): Status {
     return user === this ? wire!.send(packet) : Status.FAILED_PRECONDITION;

@@ -1,14 +1,24 @@
+import { readUint16 } from "../../bytes/integers.js";
 import type { Alarm, Clock } from "../../clock/index.js";
 import { logger } from "../../log/index.js";
 import { type ErrorStatus, Status, statusName } from "../../status/index.js";
 import { EventCode, Opcode } from "../hci/codes.js";
+import { hostCompletedPacket, setHostCompleted } from "../hci/host-flow.js";
 import { aclHeader } from "../hci/kernels.js";
-import { EVENT_CODE, EVENT_PARAMETERS, HANDLE_MASK, PacketType, commandPacket } from "../hci/packet.js";
+import {
+  ACL_HANDLE,
+  EVENT_CODE,
+  EVENT_PARAMETERS,
+  HANDLE_MASK,
+  PacketType,
+  commandPacket,
+} from "../hci/packet.js";
 import type { HciTransport } from "../hci/transport.js";
 import { HciWriter } from "../hci/writer.js";
 import { AclSender } from "../l2cap/sender.js";
 import { freezeGenerators } from "../security/preload.js";
 import { type CommandOwner, CommandQueue, type Procedure } from "./commands.js";
+import { startFlowControl } from "./flow-control.js";
 import { type AddressOptions, type ControllerInfo, startController } from "./startup.js";
 
 const log = logger("BLE");
@@ -46,6 +56,10 @@ export class Controller implements CommandOwner {
   readonly #writer: HciWriter;
   readonly #commands: CommandQueue;
   readonly #restart: Alarm;
+  readonly #readOn: Alarm;
+  readonly #completed = hostCompletedPacket();
+  /** How many ACL packets the controller may leave unread; 0 without flow control. */
+  #hostBuffers = 0;
   #retryMs = LEAST_RETRY_MS;
   #failedAt = 0;
   #isClosed = false;
@@ -57,6 +71,7 @@ export class Controller implements CommandOwner {
     this.#commands = new CommandQueue(this, clock);
     this.#restart = clock.alarm(() => this.#start());
     transport.onReadable = () => this.#drain();
+    this.#readOn = clock.alarm(transport.onReadable);
     transport.onWritable = () => this.#writer.flush();
     transport.onError = (status) =>
       status === Status.DATA_LOSS ? this.fail("packets were lost") : this.#lose(status);
@@ -92,6 +107,7 @@ export class Controller implements CommandOwner {
     this.#stop();
     this.#commands.close();
     this.#restart.close();
+    this.#readOn.close();
     // So that a controller that outlives the transport stops advertising and drops its links.
     this.#options.transport.send(commandPacket(Opcode.RESET));
     this.#options.transport.close();
@@ -119,6 +135,7 @@ export class Controller implements CommandOwner {
 
   private *startUp(): Procedure {
     const info = (this.info = yield* startController(this.#options, this.info?.address));
+    this.#hostBuffers = yield* startFlowControl(this.#options.transport.receiveSize);
     this.sender.setBuffers(info.packetLength, Math.min(info.packetCount, MAX_BUFFERS));
     this.isReady = true;
     this.#owner.onReady();
@@ -126,13 +143,26 @@ export class Controller implements CommandOwner {
 
   #drain(): void {
     const { transport } = this.#options;
-    for (let packet; !this.#isClosed && (packet = transport.receive());) {
+    for (let packet, count = 0; !this.#isClosed && (packet = transport.receive());) {
       if (packet[0] === PacketType.EVENT) this.#onEvent(packet);
-      else if (this.isReady) {
-        const header = aclHeader(packet);
-        if (header >= 0) this.#owner.onAcl(header & HANDLE_MASK, packet);
+      else if (packet[0] === PacketType.ACL && this.isReady) {
+        this.#onAcl(packet);
+        // A peer refills each buffer as it is freed, and could keep a slow app in this loop for ever.
+        if (++count === this.#hostBuffers && !this.#isClosed) return this.#readOn.set(0);
       }
     }
+  }
+
+  /**
+   * Frees the packet's buffer at once, with no command credit (7.3.40), whatever becomes of the packet. That
+   * goes for a link that has ended too: the ESP32-S3's controller never takes a buffer back by itself. One that
+   * does may refuse the command, and with a count of 1 that loses nothing that is due to a later link.
+   */
+  #onAcl(packet: Uint8Array): void {
+    const header = aclHeader(packet);
+    const handle = (header < 0 ? readUint16(packet, ACL_HANDLE) : header) & HANDLE_MASK;
+    if (this.#hostBuffers) this.send(setHostCompleted(this.#completed, handle, 1));
+    if (header >= 0 && this.isReady) this.#owner.onAcl(handle, packet);
   }
 
   #onEvent(event: Uint8Array): void {

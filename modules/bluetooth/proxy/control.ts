@@ -3,6 +3,7 @@ import { readUint16, writeUint16 } from "../../bytes/integers.js";
 import { copyBytes } from "../../bytes/kernels.js";
 import { PacketBuffer } from "../hci/buffer.js";
 import { EventCode, HciError, Opcode } from "../hci/codes.js";
+import { FLOW_CONTROL_ACL } from "../hci/host-flow.js";
 import {
   BUFFER_SIZE,
   HOST_BUFFER_SIZE,
@@ -24,8 +25,6 @@ import {
 } from "../hci/packet.js";
 import type { Links, Send } from "./links.js";
 import { AclTransportType } from "./types.js";
-
-const FLOW_CONTROL_ACL = 1;
 
 /** Takes whole commands and events, and sends each on: as it is, rewritten in a copy, or not at all. */
 export class Control {

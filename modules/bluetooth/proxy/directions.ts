@@ -1,13 +1,8 @@
 // The two Relays of a link. They differ in how credits travel: Vol 4, Part E, sections 4.1.1 and 4.2.
-import { EventCode, Opcode } from "../hci/codes.js";
-import { commandPacket, eventPacket, uint16 } from "../hci/packet.js";
-import type { Link } from "./link.js";
+import { EventCode } from "../hci/codes.js";
+import { hostCompletedPacket, setHostCompleted } from "../hci/host-flow.js";
+import { eventPacket, uint16 } from "../hci/packet.js";
 import { Relay } from "./relay.js";
-
-/** The parameters of both Number Of Completed Packets and its Host counterpart, for one link. */
-function completed(link: Link, count: number): number[] {
-  return [1, ...uint16(link.handle), ...uint16(count)];
-}
 
 export class ToController extends Relay {
   /** Whether the proxy has been kept from sending by a PDU of the host's. */
@@ -32,8 +27,9 @@ export class ToController extends Relay {
   }
 
   protected acknowledge(count: number): void {
-    this.link.links.sendToHost(
-      eventPacket(EventCode.NUMBER_OF_COMPLETED_PACKETS, completed(this.link, count)),
+    const { links, handle } = this.link;
+    links.sendToHost(
+      eventPacket(EventCode.NUMBER_OF_COMPLETED_PACKETS, [1, ...uint16(handle), ...uint16(count)]),
     );
   }
 
@@ -45,6 +41,9 @@ export class ToController extends Relay {
 }
 
 export class ToHost extends Relay {
+  /** It is taken away while in use, since a callback may bring another packet. */
+  #spare: Uint8Array | undefined;
+
   protected get isFlowControlled(): boolean {
     return this.link.links.isHostFlowControlOn;
   }
@@ -62,7 +61,9 @@ export class ToHost extends Relay {
   }
 
   protected acknowledge(count: number): void {
-    const command = commandPacket(Opcode.HOST_NUMBER_OF_COMPLETED_PACKETS, completed(this.link, count));
-    this.link.links.sendToController(command);
+    const command = this.#spare ?? hostCompletedPacket();
+    this.#spare = undefined;
+    this.link.links.sendToController(setHostCompleted(command, this.link.handle, count));
+    this.#spare = command;
   }
 }

@@ -18,11 +18,13 @@ export interface Command {
   readonly opcode: number;
   /** Its octet and bit in the Supported Commands (Vol 4, Part E, section 6.27), as `octet * 8 + bit`. */
   readonly bit?: number;
-  /** The length of its parameters, if it has any. */
-  readonly length?: number;
+  /** The length of its parameters, if it has any, or how to tell that from the first of them. */
+  readonly length?: number | ((parameters: Uint8Array) => number);
   readonly takesHandle?: true;
   /** It answers with Command Status, where others answer with Command Complete. */
   readonly isPending?: true;
+  /** It answers only if it fails. */
+  readonly isSilent?: true;
   /** Returns an HCI status, or the return parameters of a success. */
   run(context: Context): number | number[];
 }

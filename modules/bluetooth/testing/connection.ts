@@ -49,21 +49,22 @@ export class Connection {
 
   /** Sends what the peer has room for, cut to the data length, and reports it complete. */
   transmit(): void {
+    const { handle } = this.peer;
     const receiver = this.peer.#host;
     let count = 0;
-    for (; this.outgoing.count > 0 && !receiver.isFull; count++) {
+    for (; this.outgoing.count > 0 && !receiver.isFull && !receiver.buffers.isHolding(handle); count++) {
       const packet = this.outgoing.shift();
       const isFirst = (readUint16(packet, ACL_HANDLE) & BOUNDARY_MASK) !== CONTINUATION;
       for (let at = ACL_DATA; at < packet.length; at += this.#txOctets) {
         const boundary = isFirst && at === ACL_DATA ? FIRST_FLUSHABLE : CONTINUATION;
-        receiver.push(aclPacket(this.peer.handle | boundary, packet.subarray(at, at + this.#txOctets)));
+        receiver.buffers.push(aclPacket(handle | boundary, packet.subarray(at, at + this.#txOctets)));
       }
     }
     if (count > 0)
       this.#host.event(EventCode.NUMBER_OF_COMPLETED_PACKETS, [1, ...uint16(this.handle), ...uint16(count)]);
   }
 
-  /** Tells the peer's controller that this one has room again. */
+  /** Tells the peer's controller that this one may have room again. */
   wakePeer(): void {
     if (this.peer.outgoing.count > 0) this.peer.#host.turn.set(0);
   }
@@ -135,6 +136,7 @@ export class Connection {
   #close(reason: number): void {
     this.#table.delete(this.handle);
     this.#host.event(EventCode.DISCONNECTION_COMPLETE, [...this.#success(), reason]);
+    this.#host.buffers.forget(this.handle);
   }
 
   /** How most events about a connection begin. */

@@ -68,10 +68,9 @@ export class VirtualController implements HciTransport {
   receive(): Uint8Array | undefined {
     const host = this.#host;
     if (host.packets.count === 0) return undefined;
-    if (host.isFull) {
-      for (const connection of this.#station.connections.values()) connection.wakePeer();
-      if (this.#station.isScanning) this.#radio.wake();
-    }
+    // Whatever ends a peer's wait, be it room here or a buffer at the host, leaves a packet to be read.
+    for (const connection of this.#station.connections.values()) connection.wakePeer();
+    if (host.isFull && this.#station.isScanning) this.#radio.wake();
     return host.packets.shift();
   }
 
@@ -83,7 +82,8 @@ export class VirtualController implements HciTransport {
   }
 
   #execute(packet: Uint8Array): void {
-    if (readUint16(packet, COMMAND_OPCODE) === Opcode.RESET) {
+    const opcode = readUint16(packet, COMMAND_OPCODE);
+    if (opcode === Opcode.RESET) {
       this.#leaveTheAir();
       this.#radio.join((this.#station = new LinkLayer(this.#host, this.#station.publicAddress)));
     }
@@ -92,7 +92,7 @@ export class VirtualController implements HciTransport {
       aclPacketLength: this.#aclPacketLength,
       aclPacketCount: this.#aclPacketCount,
     });
-    this.#radio.wake();
+    if (opcode !== Opcode.HOST_NUMBER_OF_COMPLETED_PACKETS) this.#radio.wake();
   }
 
   #buffer(packet: Uint8Array): void {

@@ -4,6 +4,7 @@ import { COMMAND_OPCODE, COMMAND_PARAMETERS, uint16 } from "../hci/packet.js";
 import { AIR_COMMANDS } from "./air-commands.js";
 import { type Command, type Context, commandTable } from "./command.js";
 import { CONNECTION_COMMANDS } from "./connection-commands.js";
+import { FLOW_COMMANDS } from "./flow-commands.js";
 import { SETUP_COMMANDS } from "./setup-commands.js";
 
 const SUPPORTED_COMMANDS_SIZE = 64;
@@ -12,6 +13,7 @@ const COMMAND_CREDITS = 1;
 
 const COMMANDS: readonly Command[] = commandTable([
   ...SETUP_COMMANDS,
+  ...FLOW_COMMANDS,
   ...AIR_COMMANDS,
   ...CONNECTION_COMMANDS,
   {
@@ -34,11 +36,12 @@ export function execute(
   const parameters = new Uint8Array(packet.subarray(COMMAND_PARAMETERS));
   const handle = readUint16(parameters, 0);
   const connection = controller.station.connections.get(handle)!;
+  const length = typeof command?.length === "function" ? command.length(parameters) : (command?.length ?? 0);
   let followUp: (() => void) | undefined;
 
   let result: number | number[];
   if (!command) result = HciError.UNKNOWN_COMMAND;
-  else if (parameters.length !== (command.length ?? 0)) result = HciError.INVALID_PARAMETERS;
+  else if (parameters.length !== length) result = HciError.INVALID_PARAMETERS;
   else if (command.takesHandle && !connection) result = HciError.UNKNOWN_CONNECTION;
   else
     result = command.run({ ...controller, parameters, connection, afterReply: (next) => (followUp = next) });
@@ -48,7 +51,7 @@ export function execute(
   // An unknown command's return parameters are unknown too, and Command Status needs none.
   if (!command || command.isPending)
     host.event(EventCode.COMMAND_STATUS, [status, COMMAND_CREDITS, ...uint16(opcode)]);
-  else {
+  else if (!command.isSilent || status !== HciError.SUCCESS) {
     const returned = command.takesHandle ? uint16(handle) : values;
     host.event(EventCode.COMMAND_COMPLETE, [COMMAND_CREDITS, ...uint16(opcode), status, ...returned]);
   }

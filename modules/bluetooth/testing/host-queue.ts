@@ -2,6 +2,7 @@ import type { Alarm } from "../../clock/index.js";
 import { EventCode } from "../hci/codes.js";
 import { eventPacket } from "../hci/packet.js";
 import { PacketQueue } from "../hci/queue.js";
+import { HostBuffers } from "./host-buffers.js";
 
 /** With this much unread, data from peers waits in their controllers, and advertising goes unheard. */
 const FULL_BYTES = 1024;
@@ -24,6 +25,8 @@ function isEnabled(mask: ArrayLike<number>, code: number): boolean {
 /** What a virtual controller has for its host. */
 export class HostQueue {
   readonly packets = new PacketQueue();
+  /** The way in for ACL data. */
+  buffers = new HostBuffers((packet) => this.push(packet));
   eventMask: ArrayLike<number> = DEFAULT_EVENT_MASK;
   leEventMask: ArrayLike<number> = DEFAULT_LE_EVENT_MASK;
   hasLostPackets = false;
@@ -55,6 +58,7 @@ export class HostQueue {
 
   reset(): void {
     this.packets.clear();
+    this.buffers = new HostBuffers((packet) => this.push(packet));
     this.eventMask = DEFAULT_EVENT_MASK;
     this.leEventMask = DEFAULT_LE_EVENT_MASK;
   }

@@ -15,7 +15,7 @@ import {
 import { FakeStorage } from "../security/fakes.js";
 import { ATT, Central, SIGNALING, SMP, ScriptedController, aclOf, eventOf, startPeripheral } from "./rig.js";
 
-const STARTUP = ["0c03", "0c01", "2001", "2002", "2003", "2018", "2005"];
+const STARTUP = ["0c03", "0c01", "2001", "2002", "2003", "2018", "2005", "1002"];
 const ADVERTISE = ["2006", "2008", "2009", "200a"];
 const NAMED = { data: { name: "X" } };
 const opcodes = (controller) => controller.takeCommands().map((command) => command.slice(0, 4));
@@ -38,7 +38,7 @@ describe("a peripheral's controller", () => {
     assert.deepEqual(events, ["ready"]);
     assert.equal(peripheral.address, "C6:05:04:03:02:01/random");
     const again = startPeripheral({ storage }, { 0x2018: "00 1111111111111111" });
-    assert.equal(again.controller.takeCommands().at(-1), "2005 0102030405c6");
+    assert.equal(again.controller.takeCommands().at(-2), "2005 0102030405c6");
   });
 
   it("can use the public address, and buffers that are shared with BR/EDR", () => {

@@ -5,7 +5,7 @@ import { SeededRandom, assert, heapInUse } from "redroot/testing";
 import { counting, settle, withoutLogs } from "../gatt/client.js";
 import { FakeStorage, standInCrypto } from "../security/fakes.js";
 import { pair } from "../security/initiator.js";
-import { ATT, Central, SIGNALING, SMP, aclOf, eventOf, startPeripheral } from "./rig.js";
+import { ATT, Central, HAS_FLOW_CONTROL, SIGNALING, SMP, aclOf, eventOf, startPeripheral } from "./rig.js";
 
 const ATT_SIZES = [
   [0x02, 3],
@@ -55,15 +55,18 @@ function makeStorm() {
   const random = new SeededRandom(2024);
   const noise = random.bytes(4096);
   const crypto = standInCrypto();
-  const rig = startPeripheral({
-    crypto,
-    storage: new FakeStorage(),
-    pairing: { requestPasskey: () => 1 },
-    onReady() {},
-    onError() {},
-    onConnect() {},
-    onDisconnect() {},
-  });
+  const rig = startPeripheral(
+    {
+      crypto,
+      storage: new FakeStorage(),
+      pairing: { requestPasskey: () => 1 },
+      onReady() {},
+      onError() {},
+      onConnect() {},
+      onDisconnect() {},
+    },
+    HAS_FLOW_CONTROL,
+  );
   const { peripheral, controller, clock } = rig;
   const seen = { reads: 0, writes: 0, allowed: 0, leaks: 0 };
   const guarded = (peerId) =>

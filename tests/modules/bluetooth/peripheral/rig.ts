@@ -6,6 +6,11 @@ import { hex16, squeeze } from "../gatt/client.js";
 export const [ATT, SIGNALING, SMP] = [4, 5, 6];
 export const OWN_ADDRESS = "01 0102030405c6";
 export const PEER_ADDRESS = "00 a1a2a3a4a5a6";
+/** Answers for a ScriptedController that has controller-to-host flow control. */
+export const HAS_FLOW_CONTROL = Object.freeze({
+  0x1002: `00 ${"00".repeat(10)} e0 ${"00".repeat(53)}`,
+  0x0c35: null,
+});
 
 const hex8 = (value) => toHex(Uint8Array.of(value));
 
@@ -141,10 +146,18 @@ export class Central {
   }
 }
 
+/** A characteristic at 0x0c that takes write commands. */
+export function publishSink(peripheral, onWrite) {
+  peripheral.gatt.publishService(
+    { uuid: 1, characteristics: [{ handle: 0, uuid: 2, writeWithoutResponse: "open" }] },
+    { writeValue: (peerId, _handle, _offset, value) => onWrite(value, peerId) },
+  );
+}
+
 /** A started peripheral. `events` notes its callbacks. */
 export function startPeripheral(options = {}, answers = {}) {
   const clock = new FakeClock();
-  const controller = new ScriptedController();
+  const controller = options.transport ?? new ScriptedController();
   Object.assign(controller.answers, answers);
   const events = [];
   const peripheral = new Peripheral({

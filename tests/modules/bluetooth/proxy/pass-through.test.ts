@@ -61,6 +61,26 @@ describe("ProxyHost's pass-through", () => {
     assert.deepEqual(use, { slots: 0, chunkBytes: 0 });
   });
 
+  it("allocates nothing to free the host's buffer for a packet that a channel takes", function () {
+    let sent = 0;
+    const proxy = bare(() => sent++);
+    const onPayloadFromController = () => undefined;
+    proxy.acquireBasicL2capChannel({
+      connectionHandle: LE,
+      localCid: 0x50,
+      remoteCid: 0x60,
+      onPayloadFromController,
+    });
+    const packet = p.frame(LE, 0x50, [1]);
+    const take = () => proxy.handleH4HciFromController(packet);
+    const forThePayload = allocatedBy(this, take);
+    proxy.handleH4HciFromHost(p.command(0x0c31, [1]));
+    proxy.handleH4HciFromController(p.complete(0x0c31));
+    take();
+    sent = 0;
+    assert.deepEqual([allocatedBy(this, take), sent], [forThePayload, 1]);
+  });
+
   it("allocates nothing for notifications of changing sizes among the host's packets", function () {
     let bytes = 0;
     const proxy = bare((packet) => (bytes += packet.length));

@@ -156,6 +156,60 @@ describe("VirtualController", () => {
     assert.equal(central.controller.send(fromHex("01030c00")), Status.FAILED_PRECONDITION);
   });
 
+  describe("controller-to-host flow control", () => {
+    const sendByte = (byte) => central.controller.send(Uint8Array.of(2, 1, 0, 1, 0, byte));
+    const received = (...bytes) => bytes.map((byte) => `02 0120 0100 0${byte}`);
+
+    beforeEach(() => {
+      peripheral.command(0x0c33, "fb00 00 0200 0000");
+      peripheral.command(0x0c31, "01");
+      peripheral.expect("04 0e 04 01 330c 00", "04 0e 04 01 310c 00");
+      connect();
+      for (let byte = 1; byte <= 5; byte++) sendByte(byte);
+      peripheral.expect(...received(1, 2));
+    });
+
+    it("sends a packet for each buffer that is freed, with no reply, and slows the peer meanwhile", () => {
+      central.expect("04 13 05 01 0100 0300");
+      peripheral.command(0x0c35, "01 0100 0100");
+      peripheral.expect(...received(3));
+      central.expect("04 13 05 01 0100 0100");
+      peripheral.command(0x0c35, "02 0100 0100 0100 0100");
+      peripheral.expect(...received(4));
+      peripheral.expect(...received(5));
+    });
+
+    it("frees nothing for a wrong handle, count or length", () => {
+      for (const parameters of ["01 0200 0100", "01 0100 0300", "02 0100 0100", ""]) {
+        peripheral.command(0x0c35, parameters);
+        peripheral.expect("04 0e 04 01 350c 12");
+      }
+    });
+
+    it("refuses short buffers, no buffers, an unknown mode, and a change while connected", () => {
+      peripheral.command(0x0c33, "fa00 00 0200 0000");
+      peripheral.command(0x0c33, "fb00 00 0000 0000");
+      peripheral.command(0x0c31, "04");
+      peripheral.command(0x0c31, "00");
+      peripheral.expect(...["330c 11", "330c 12", "310c 12", "310c 0c"].map((end) => `04 0e 04 01 ${end}`));
+    });
+
+    it("lets events pass, and takes back the buffers of a link that ends", () => {
+      central.command(0x0406, "0100 13");
+      peripheral.expect("04 05 04 00 0100 13");
+      connect();
+      for (let byte = 6; byte <= 8; byte++) sendByte(byte);
+      peripheral.expect(...received(6, 7));
+    });
+
+    it("is off after a reset", () => {
+      peripheral.command(0x0c03);
+      connect();
+      for (let byte = 6; byte <= 8; byte++) sendByte(byte);
+      peripheral.expect(...received(6, 7, 8));
+    });
+  });
+
   describe("encryption", () => {
     beforeEach(() => {
       connect();
