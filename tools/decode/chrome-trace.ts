@@ -48,25 +48,28 @@ function toHex(bytes: Uint8Array): string {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
 }
 
-function unpackArguments(format: string, data: Uint8Array, layout: string, names?: string[]): Arguments {
-  const kind = names ? "map" : "struct";
+/** The data is kept, so that a wrong format loses nothing. */
+function unreadable(data: Uint8Array, why: string): Arguments {
+  return { error: why, data: toHex(data) };
+}
+
+function unpackArguments(data: Uint8Array, layout: string, names?: string[]): Arguments {
   const struct = unpackStruct(layout, data);
-  if (!struct) return { error: `Invalid ${kind} format ${format}` };
+  if (!struct) return unreadable(data, `"${layout}" is not a layout in Python's struct syntax`);
   if (struct.size === data.length)
     return Object.fromEntries(struct.values.map((value, at) => [names?.[at] ?? `data_${at}`, value]));
-  const sizes = `expected data len ${struct.size} data ${toHex(data)} data len ${data.length}`;
-  return { error: `Mismatched ${kind}/data format ${format} ${sizes}` };
+  return unreadable(data, `"${layout}" takes ${struct.size} bytes, and the event has ${data.length}`);
 }
 
 function argumentsOf(format: string, data: Uint8Array): Arguments {
-  if (format.startsWith(STRUCT_FORMAT))
-    return unpackArguments(format, data, format.slice(STRUCT_FORMAT.length));
+  if (format.startsWith(STRUCT_FORMAT)) return unpackArguments(data, format.slice(STRUCT_FORMAT.length));
   if (!format.startsWith(MAP_FORMAT)) return { data: toHex(data) };
   const [, order, list] = /^([^{]*)\{([^{}]*)\}$/.exec(format.slice(MAP_FORMAT.length)) ?? [];
   const pairs = list?.split(",").map((pair) => pair.split(":").map((part) => part.trim()));
-  if (!pairs?.every((pair) => pair.length === 2)) return { error: `Invalid map format ${format}` };
+  if (!pairs?.every((pair) => pair.length === 2))
+    return unreadable(data, `"${format}" needs its fields written as {name:code, name:code}`);
   const names = pairs.map(([name]) => name);
-  return unpackArguments(format, data, order + pairs.map(([, code]) => code).join(""), names);
+  return unpackArguments(data, order + pairs.map(([, code]) => code).join(""), names);
 }
 
 export function toChromeEvent({

@@ -188,11 +188,12 @@ describe("converting a trace", () => {
       JSON.parse('{"a":258,"__proto__":3}'),
     );
     assert.deepEqual(args("@pw_py_struct_fmt:H", "01"), {
-      error: "Mismatched struct/data format @pw_py_struct_fmt:H expected data len 2 data 01 data len 1",
+      error: '"H" takes 2 bytes, and the event has 1',
+      data: "01",
     });
-    assert.match(values("99999999999B", "01")[0], /^Mismatched/);
-    assert.match(values("z", "01")[0], /^Invalid struct/);
-    assert.match(args("@pw_py_map_fmt:{a}", "01").error, /^Invalid map/);
+    assert.match(values("99999999999B", "01")[0], /takes 99999999999 bytes/);
+    assert.deepEqual(values("z", "01"), [`"z" is not a layout in Python's struct syntax`, "01"]);
+    assert.match(args("@pw_py_map_fmt:{a}", "01").error, /needs its fields written as/);
   });
 
   it("is what redroot trace does", () => {
