@@ -12,6 +12,11 @@ const MAY_IMPORT = {
 const LAYER = { status: 0, bytes: 0, clock: 0, tokenizer: 1, log: 2, trace: 2 };
 const TOP_LAYER = 3;
 
+/** log/proto is a module of its own, built on rpc. */
+function layerOf(path) {
+  return /^modules\/log\/proto(\/|$)/.test(path) ? TOP_LAYER : (LAYER[path.split("/")[1]] ?? TOP_LAYER);
+}
+
 /** The path, from the root, that a specifier names; undefined for a package or a platform module. */
 function locate(specifier, importer) {
   if (specifier.startsWith(".")) return relative(ROOT, resolve(dirname(importer), specifier));
@@ -27,9 +32,8 @@ function objection(from, to) {
     return fromArea === "modules" ? "modules import nothing from outside modules/" : undefined;
   const [toArea, toModule] = to.split("/");
   if (!MAY_IMPORT[fromArea].includes(toArea)) return `${fromArea} may not import from ${toArea}`;
-  if (fromArea !== "modules" || fromModule === toModule) return undefined;
-  if ((LAYER[toModule] ?? TOP_LAYER) > (LAYER[fromModule] ?? TOP_LAYER))
-    return `${toModule} is in a layer above ${fromModule}`;
+  if (fromArea !== "modules") return undefined;
+  if (layerOf(to) > layerOf(from)) return `${toModule} is in a layer above ${fromModule}`;
   const crosses = [fromModule, toModule].sort().join() === "bluetooth,usb";
   const isHciClass =
     from.startsWith("modules/usb/classes/bluetooth-hci/") && to.startsWith("modules/bluetooth/hci/");

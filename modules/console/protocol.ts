@@ -24,16 +24,7 @@ export const TimeFormat = Object.freeze({
   MICROSECOND_DELTAS: 2,
 } as const);
 
-export const LogEntry = message({
-  message: [1, "bytes"],
-  lineLevel: [2, "uint"],
-  flags: [3, "uint"],
-  timestamp: [4, "uint"],
-  timeSinceLastEntry: [5, "uint"],
-  dropped: [6, "uint"],
-  module: [7, "bytes"],
-  file: [8, "bytes"],
-});
+export { LogEntry } from "../rpc/log-entry.js";
 export const LogRequest = message({ timeFormat: [15, "uint"] });
 export const LogEntries = message({
   entries: [1, "repeated bytes"],

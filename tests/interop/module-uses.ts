@@ -74,6 +74,12 @@ export const USES = {
     "97725ab4$AQID",
   ],
   log: ['m.logger("APP").info("v=%d", 7); result = "done"', "INF APP: v=7\ndone"],
+  "log/proto": [
+    `const out = new Uint8Array(7);
+    m.encodeLog(out, { level: 2, timestamp: 5, message: "A" });
+    result = hex(out);`,
+    "0a014110022005",
+  ],
   trace: [
     `const types = [];
     m.getTokenizedTracer().registerEventCallback(({ type }) => void types.push(type));

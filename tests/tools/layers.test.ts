@@ -7,6 +7,9 @@ describe("the layers lint rule", () => {
   for (const [filePath, specifier, isAllowed] of [
     ["modules/log/a.ts", "../tokenizer/hash.js", true],
     ["modules/tokenizer/a.ts", "../log/index.js", false],
+    ["modules/log/proto/a.ts", "../../rpc/protobuf.js", true],
+    ["modules/log/a.ts", "../rpc/protobuf.js", false],
+    ["modules/log/a.ts", "./proto/index.js", false],
     ["modules/log/a.ts", "redroot/host", false],
     ["modules/log/a.ts", "node:fs", false],
     ["modules/usb/a.ts", "../bluetooth/hci/index.js", false],
