@@ -1,13 +1,19 @@
 import type { ServerCall } from "../rpc/call.js";
 import type { Handlers } from "../rpc/service.js";
+import { type Result, isOk } from "../status/result.js";
 import { Status } from "../status/status.js";
 import { type Chunk, ChunkType, type Transfer } from "./protocol.js";
 
-/** A resource that a client can read. */
+/** A resource that a client can read, through pw_transfer. */
 export interface TransferHandler {
+  /** What the client asks for, from 0 to 2^32 - 1. */
   readonly id: number;
-  /** The whole of it, which must not change until `finalizeRead`: the client may ask for any part again. */
-  prepareRead(): Uint8Array;
+  /**
+   * The whole of it, which must not change until `finalizeRead`: the client may ask for any part again. An
+   * error goes to the client, and no `finalizeRead` follows.
+   */
+  prepareRead(): Result<Uint8Array>;
+  /** The transfer has ended. If its client just vanished, this comes with ABORTED when the next one starts. */
   finalizeRead(status: Status): void;
 }
 
@@ -17,6 +23,7 @@ const MAX_CHUNK_DATA = 256;
 interface Session {
   /** `{ sessionId }`, or in the legacy protocol `{ transferId }`. Every chunk carries it. */
   readonly name: Chunk;
+  readonly handler: TransferHandler;
   readonly data: Uint8Array;
   offset: number;
   windowEnd: number;
@@ -27,11 +34,14 @@ interface Session {
 
 /** The read side of `pw.transfer.Transfer`, in both versions of the protocol, for one transfer at a time. */
 export class TransferService implements Handlers<typeof Transfer> {
-  readonly #handler: TransferHandler;
+  #handlers: readonly TransferHandler[] = [];
   #session: Session | undefined;
 
-  constructor(handler: TransferHandler) {
-    this.#handler = handler;
+  /** It takes the place of any other with its id. Throws for an id that no client could ask for. */
+  registerHandler(handler: TransferHandler): void {
+    const { id } = handler;
+    if (id >>> 0 !== id) throw new RangeError(`a transfer's id is a whole number below 2^32, not ${id}`);
+    this.#handlers = [...this.#handlers.filter((other) => other.id !== id), handler];
   }
 
   Read(call: ServerCall<Chunk, Chunk>): void {
@@ -56,7 +66,8 @@ export class TransferService implements Handlers<typeof Transfer> {
       session && session.name.sessionId === name.sessionId && session.name.transferId === name.transferId;
     if (chunk.type === ChunkType.COMPLETION_ACK) return undefined;
     if (chunk.status !== undefined) {
-      if (isCurrent) this.#end(chunk.status as Status);
+      if (isCurrent)
+        this.#end(chunk.status <= Status.UNAUTHENTICATED ? (chunk.status as Status) : Status.UNKNOWN);
       // This is sent again if it was lost, when the session is already over.
       return sessionId === undefined ? undefined : { ...name, type: ChunkType.COMPLETION_ACK };
     }
@@ -68,11 +79,14 @@ export class TransferService implements Handlers<typeof Transfer> {
 
   #start(name: Chunk, chunk: Chunk): Chunk | undefined {
     const resourceId = chunk.resourceId ?? chunk.transferId;
-    if (resourceId !== this.#handler.id) return completion(name, Status.NOT_FOUND);
+    const handler = this.#handlers.find(({ id }) => id === resourceId);
+    if (!handler) return completion(name, Status.NOT_FOUND);
     this.#end(Status.ABORTED);
-    const data = this.#handler.prepareRead();
+    const data = handler.prepareRead();
+    if (!isOk(data)) return completion(name, data);
     const session = (this.#session = {
       name,
+      handler,
       data,
       offset: 0,
       windowEnd: 0,
@@ -121,8 +135,9 @@ export class TransferService implements Handlers<typeof Transfer> {
   }
 
   #end(status: Status): void {
-    if (this.#session) this.#handler.finalizeRead(status);
+    const session = this.#session;
     this.#session = undefined;
+    session?.handler.finalizeRead(status);
   }
 }
 

@@ -4,6 +4,7 @@ import { type StatusWithSize, statusWithSize } from "../status/result.js";
 import { Status } from "../status/status.js";
 import type { TraceClock } from "./clock.js";
 import { DUMP_PREFIX } from "./format.js";
+import { getTokenizedTracer } from "./tokenized-tracer.js";
 
 /** The newest events. When it is full the oldest make way, and the rest keep their true times. */
 export interface TraceBuffer {
@@ -43,6 +44,12 @@ export class TraceBufferReader {
     copyBytes(target, 0, this.#taken, this.#at, (this.#at += size));
     return statusWithSize(Status.OK, size);
   }
+}
+
+/** The reader of the program's tracer. There is one, so its pieces make one file whoever reads them. */
+export function getTraceBufferReader(): TraceBufferReader {
+  const scope = globalThis as { __redrootTraceReader?: TraceBufferReader };
+  return (scope.__redrootTraceReader ??= new TraceBufferReader(getTokenizedTracer().buffer));
 }
 
 const BYTES_A_LINE = 48;

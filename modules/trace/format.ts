@@ -21,6 +21,13 @@ export const MAX_HEADER_SIZE = 19;
 /** Below 128, a size byte reads the same as the varint in Pigweed's ring. */
 export const MAX_EVENT_SIZE = 127;
 
+/** The most data in one event, unless the tracer's `maxDataSize` says otherwise. */
+export const BUFFER_MAX_DATA_SIZE_BYTES = 32;
+/** Pigweed's bound on what precedes the data. It allows for a 64-bit id, so it holds for either's events. */
+export const BUFFER_MAX_HEADER_SIZE_BYTES = 24;
+/** Room for any block that a sink gets, with the default `maxDataSize`. */
+export const BUFFER_MAX_BLOCK_SIZE_BYTES = BUFFER_MAX_HEADER_SIZE_BYTES + BUFFER_MAX_DATA_SIZE_BYTES;
+
 export const LABEL_FORMAT = "@pw_arg_label";
 export const GROUP_FORMAT = "@pw_arg_group";
 export const COUNTER_FORMAT = "@pw_arg_counter";

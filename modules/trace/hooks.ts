@@ -5,7 +5,7 @@ import { type EventData, writeData } from "./kernels.js";
 import { DROPPED, LABEL_SIZE, MAX_DATA_SIZE, SCRATCH } from "./layout.js";
 import type { TraceRing } from "./ring.js";
 
-/** An event as a callback sees it. It is valid until the callback returns. */
+/** An event as a callback sees it. It is valid until the callback returns, and its id and data may be changed. */
 export interface TraceEvent {
   /** Compare it with a tracer's `ref`. */
   readonly token: number;
@@ -13,10 +13,12 @@ export interface TraceEvent {
   /** Compare it with a tracer's `moduleToken`. */
   readonly moduleToken: number;
   readonly flags: number;
-  /** 0 unless the event is async. */
-  readonly id: number;
-  /** Reading this allocates a view. */
-  readonly data: Uint8Array;
+  /** Only an async event is recorded with it. */
+  id: number;
+  /** Reading this allocates a view, through which the bytes can be changed. */
+  get data(): Uint8Array;
+  /** Copies other data in, as a trace call does. With more than `maxDataSize`, the event is dropped. */
+  set data(data: Uint8Array | number | string);
 }
 
 /** What a callback may return; they can be combined. */
@@ -36,9 +38,15 @@ class QueuedEvent implements TraceEvent {
   token = 0;
   details = 0;
   id = 0;
+  /** -1 if the data is too big. */
   size = 0;
+  readonly bytes: Uint8Array;
+  readonly #labelSize: number;
 
-  constructor(readonly bytes: Uint8Array) {}
+  constructor(maxDataSize: number, labelSize: number) {
+    this.bytes = new Uint8Array(maxDataSize);
+    this.#labelSize = labelSize;
+  }
 
   get type(): EventType {
     return (this.details & TYPE_MASK) as EventType;
@@ -53,7 +61,11 @@ class QueuedEvent implements TraceEvent {
   }
 
   get data(): Uint8Array {
-    return this.bytes.subarray(0, this.size);
+    return this.bytes.subarray(0, Math.max(this.size, 0));
+  }
+
+  set data(data: EventData) {
+    this.size = writeData(this.bytes, 0, this.bytes.length, this.#labelSize, data);
   }
 }
 
@@ -82,8 +94,8 @@ export class Hooks {
   }
 
   makeQueue(length: number): void {
-    const size = this.#ring.state[MAX_DATA_SIZE];
-    this.#queue = Array.from({ length }, () => new QueuedEvent(new Uint8Array(size)));
+    const { state } = this.#ring;
+    this.#queue = Array.from({ length }, () => new QueuedEvent(state[MAX_DATA_SIZE], state[LABEL_SIZE]));
   }
 
   /**
@@ -91,14 +103,12 @@ export class Hooks {
    * until all are done, so a hook that traces every event cannot go on for ever.
    */
   handle(token: number, details: number, id: number | undefined, data: EventData): void {
-    const { state } = this.#ring;
     const event = this.#queue[this.#queued];
-    const size = event ? writeData(event.bytes, 0, event.bytes.length, state[LABEL_SIZE], data) : -1;
-    if (size < 0) return void state[DROPPED]++;
+    if (event) event.data = data;
+    if (!event || event.size < 0) return void this.#ring.state[DROPPED]++;
     event.token = token >>> 0;
     event.details = details;
     event.id = typeof id === "number" ? id >>> 0 : 0;
-    event.size = size;
     if (this.#queued++) return;
     try {
       for (let index = 0; index < this.#queued; index++) this.#process(this.#queue[index]);
@@ -125,6 +135,7 @@ export class Hooks {
   }
 
   #record(event: QueuedEvent): void {
+    if (event.size < 0) return void this.#ring.state[DROPPED]++;
     const { sinks } = this;
     const start = SCRATCH + 1;
     const end = this.#ring.encode(event.token, event.details, event.id, event.bytes, 0, event.size);

@@ -1,7 +1,13 @@
 import { Status } from "../status/status.js";
 import type { TraceBuffer } from "./buffer.js";
 import { DEFAULT_TIME_BITS, type TraceClock } from "./clock.js";
-import { type EventType, MAX_EVENT_SIZE, MAX_HEADER_SIZE, packDetails } from "./format.js";
+import {
+  BUFFER_MAX_DATA_SIZE_BYTES,
+  type EventType,
+  MAX_EVENT_SIZE,
+  MAX_HEADER_SIZE,
+  packDetails,
+} from "./format.js";
 import { setCurrentRing } from "./global.js";
 import { type EventCallback, Hooks, type TraceSink } from "./hooks.js";
 import { type EventData, type RecordEvent, recordEvent } from "./kernels.js";
@@ -26,7 +32,7 @@ export interface TraceOptions {
   clock?: TraceClock;
 }
 
-const DEFAULTS = Object.freeze({ bufferSize: 256, maxDataSize: 32, labelSize: 20 });
+const DEFAULTS = Object.freeze({ bufferSize: 256, maxDataSize: BUFFER_MAX_DATA_SIZE_BYTES, labelSize: 20 });
 const DEFAULT_LIMITS = Object.freeze({ queueSize: 5, maxEventCallbacks: 2, maxSinks: 2 });
 
 function checkRange(name: string, value: number | undefined, least: number, most: number): void {

@@ -11,12 +11,12 @@ import { python } from "./python.js";
 const CLIENT = fileURLToPath(new URL("pigweed_console.py", import.meta.url));
 
 const APP = `import { decodeUtf8 } from "redroot/bytes";
-import { startConsole } from "redroot/console";
+import { TraceTransferHandler, startConsole } from "redroot/console";
 import { clock, openConsoleStream } from "redroot/host";
 import { logger } from "redroot/log";
 import { MethodType, message, service } from "redroot/rpc";
 import { Status } from "redroot/status";
-import { tracer } from "redroot/trace";
+import { EventType, TokenizedTracer, tracer } from "redroot/trace";
 const log = logger("IMU"), trace = tracer("IMU");
 log.debug("Battery %d mV, %.1f C", 3700, 23.5);
 (logger("PLAIN") as any).error("Not tokenized");
@@ -24,7 +24,7 @@ for (let n = 0; n < 400; n++) trace.counter("n", n);
 log.info("Ready");
 const Text = message({ msg: [1, "bytes"] });
 const Echo = service("pw.rpc.EchoService", { Echo: [MethodType.UNARY, Text, Text] });
-startConsole({ stream: openConsoleStream(), clock }).register(Echo, {
+startConsole({ stream: openConsoleStream(), clock, transferHandlers: otherResources() }).register(Echo, {
   Echo(call, request) {
     const name = decodeUtf8(request.msg!);
     trace.scope("echo", () => trace.instant(name, "requests", 7));
@@ -32,7 +32,16 @@ startConsole({ stream: openConsoleStream(), clock }).register(Echo, {
     log.warn("Done with %s", name);
     call.finish(Status.OK, request);
   },
-});`;
+});
+function otherResources() {
+  const own = new TokenizedTracer();
+  own.enable();
+  own.registerEventCallback((event) => void ((event.id = 300), (event.data = "changed")));
+  own.handleTraceEvent(trace.ref("instant", "step", { id: 1, name: "" }), EventType.ASYNC_STEP, 0, 1, 0, "raised");
+  const locked = { id: 8, prepareRead: () => Status.PERMISSION_DENIED, finalizeRead() {} };
+  return [new TraceTransferHandler({ id: 7, tracer: own }), locked];
+}
+export const named = () => trace.instant("step", { id: 1, name: "" });`;
 
 describe("the console, against Pigweed's Python client", function () {
   this.timeout(600_000);
@@ -87,6 +96,12 @@ describe("the console, against Pigweed's Python client", function () {
   it("serves it through GetTraceData and the legacy transfer protocol too", () => {
     assert.deepEqual([shapes(seen.streamed), shapes(seen.legacy)], [echoOf("first"), echoOf("second")]);
   });
+
+  it("serves a second tracer once, with the id and data that a callback gave its event", () => {
+    assert.deepEqual(seen.second.map(shapes), [[["IMU", "n", "changed", 300]], []]);
+  });
+
+  it("passes on a transfer handler's refusal", () => assert.equal(seen.locked, "PERMISSION_DENIED"));
 
   it("applies a filter", () => {
     assert.deepEqual([seen.isFilterKept, seen.filtered.map((log) => log[2])], [true, ["Done with second"]]);

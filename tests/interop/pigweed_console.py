@@ -87,6 +87,8 @@ with device:
 
     legacy = pw_transfer.ProtocolVersion.LEGACY
     seen["legacy"] = decode(device.transfer_manager.read(1, protocol_version=legacy))
+    seen["second"] = [decode(device.transfer_manager.read(7)) for _ in range(2)]
+    seen["locked"] = status_of(lambda: device.transfer_manager.read(8))
     seen["unknownResource"] = status_of(lambda: device.transfer_manager.read(99))
     seen["unknownMethod"] = status_of(rpcs.transfer.Transfer.GetResourceStatus)
 

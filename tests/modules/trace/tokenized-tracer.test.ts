@@ -1,8 +1,14 @@
 import { decodeUtf8 } from "redroot/bytes";
 import { Status, sizeOf } from "redroot/status";
 import { SeededRandom, allocatedBy, assert, fromHex, toHex } from "redroot/testing";
+import {
+  BUFFER_MAX_BLOCK_SIZE_BYTES,
+  BUFFER_MAX_DATA_SIZE_BYTES,
+  BUFFER_MAX_HEADER_SIZE_BYTES,
+} from "redroot/trace";
+import { getTokenizedTracer, getTraceBufferReader } from "redroot/trace";
 import { EventType, ReturnFlags, TokenizedTracer, TraceBufferReader, dumpTrace } from "redroot/trace";
-import { eventsOf, manualClock } from "./support.js";
+import { eventsOf, manualClock, useFreshGlobals } from "./support.js";
 
 describe("TokenizedTracer", () => {
   let clock, tracer;
@@ -164,6 +170,38 @@ describe("TokenizedTracer", () => {
       assert.deepEqual(seen, [[0xfedcba98, EventType.ASYNC_END, 0xffff, 255, 0xffffffff, "0102"]]);
     });
 
+    it("can change an event's id and data, for later callbacks, sinks and the buffer", () => {
+      const [seen, sink] = [[], recordingSink()];
+      tracer.registerEventCallback((event) => {
+        event.id += 0x100;
+        event.data[1] = 0xff;
+        event.data = event.data.subarray(1);
+      });
+      tracer.registerEventCallback(({ id, data }) => void seen.push(id, toHex(data)));
+      tracer.registerSink(sink);
+      const data = fromHex("010203");
+      tracer.handleTraceEvent(1, EventType.ASYNC_STEP, 0, 5, 0, data);
+      assert.deepEqual([seen, sink.blocks], [[0x105, "ff03"], ["01000000008502ff03"]]);
+      assert.deepEqual([events()[0].rest, data], [fromHex("8502 ff03"), fromHex("010203")]);
+    });
+
+    it("can give any data that a call can, within the same limits", () => {
+      start({ labelSize: 3, maxDataSize: 4 });
+      const replacements = [0x01020304, "abcd", new Uint8Array(5), fromHex("01020304"), new Uint8Array(0)];
+      tracer.registerEventCallback((event) => void (event.data = replacements[event.token]));
+      replacements.forEach((_, token) => raise(token, fromHex("ee")));
+      assert.deepEqual(
+        events().map(({ token, rest }) => [token, toHex(rest)]),
+        [
+          [0, "04030201"],
+          [1, "616263"],
+          [3, "01020304"],
+          [4, ""],
+        ],
+      );
+      assert.equal(tracer.buffer.droppedEvents, 1);
+    });
+
     it("can skip an event", () => {
       tracer.registerEventCallback(({ token }) => (token === 2 ? ReturnFlags.SKIP_EVENT : ReturnFlags.NONE));
       for (const token of [1, 2, 3]) raise(token);
@@ -201,6 +239,28 @@ describe("TokenizedTracer", () => {
       clock.ticks = 3;
       raise(2, fromHex("aa"));
       assert.deepEqual([sink.blocks, tokens()], [["0100000001", "0200000002aa"], []]);
+    });
+
+    it("get no block that is over Pigweed's sizes", () => {
+      const sizes = [BUFFER_MAX_DATA_SIZE_BYTES, BUFFER_MAX_HEADER_SIZE_BYTES, BUFFER_MAX_BLOCK_SIZE_BYTES];
+      assert.deepEqual(sizes, [32, 24, 56]);
+      start({ clock: manualClock({ bits: 64 }) });
+      const sink = recordingSink();
+      tracer.registerSink(sink);
+      clock.ticks = Number.MAX_SAFE_INTEGER;
+      for (const extra of [0, 1])
+        tracer.handleTraceEvent(
+          1,
+          EventType.ASYNC_STEP,
+          0,
+          2 ** 32 - 1,
+          0,
+          new Uint8Array(BUFFER_MAX_DATA_SIZE_BYTES + extra),
+        );
+      assert.deepEqual(
+        sink.blocks.map((hex) => hex.length / 2),
+        [49],
+      );
     });
 
     it("pass over a block whose start they refuse", () => {
@@ -268,6 +328,7 @@ describe("TokenizedTracer", () => {
     it(`allocates nothing for an event${hasHooks ? " that a callback and a sink see" : ""}`, function () {
       if (hasHooks) {
         tracer.registerEventCallback((event) => (event.flags ? ReturnFlags.SKIP_EVENT : ReturnFlags.NONE));
+        tracer.registerEventCallback((event) => void (event.data = ++event.id));
         tracer.registerSink({ addBytes() {} });
       }
       const data = [undefined, 7, "a label", new Uint8Array(8)];
@@ -277,4 +338,20 @@ describe("TokenizedTracer", () => {
       });
       assert.deepEqual(use, { slots: 0, chunkBytes: 0 });
     });
+});
+
+describe("getTraceBufferReader", () => {
+  useFreshGlobals({ __redrootTracer: undefined, __redrootTraceReader: undefined, __redrootTrace: {} });
+
+  it("goes on from where any caller left the program's trace", () => {
+    getTokenizedTracer().configure({ clock: manualClock({ ticks: 9 }) });
+    getTokenizedTracer().enable();
+    getTokenizedTracer().handleTraceEvent(7, EventType.INSTANT);
+    const file = new Uint8Array(6);
+    for (const at of [0, 3]) getTraceBufferReader().read(file.subarray(at, at + 3));
+    assert.deepEqual(
+      [file, getTraceBufferReader().read(file)],
+      [fromHex("05 07000000 09"), Status.OUT_OF_RANGE],
+    );
+  });
 });
