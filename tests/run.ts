@@ -2,6 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
+import { parseArgs } from "node:util";
 import Mocha from "mocha";
 import { compile } from "../tools/compiler/compile.js";
 import { PACKAGE_ROOT } from "../tools/package.js";
@@ -13,8 +14,13 @@ import { Tally } from "../tools/testing/report.js";
 import { testInSimulator } from "../tools/testing/simulator.js";
 import { UserError } from "../tools/user-error.js";
 import { testWithMcconfig } from "./moddable/run.js";
+import { buildXtensaEngine } from "./xtensa/engine.js";
+import { whyNoXtensa } from "./xtensa/packages.js";
 
-const paths = process.argv.slice(2);
+const { values: options, positionals: paths } = parseArgs({
+  options: { xtensa: { type: "boolean" } },
+  allowPositionals: true,
+});
 const files = findTests(paths.length ? paths : ["tests"])
   .map((file) => relative(PACKAGE_ROOT, file))
   .filter((file) => paths.length || !file.startsWith("tests/interop/"));
@@ -91,13 +97,25 @@ async function stage(title, entries, run) {
 // The heap counters have no twin to compare with.
 const twins = (file) => !file.includes("/modules/testing/");
 
-try {
-  await stage("On XS, in the simulator", [...portable, ...simulatorOnly], (entries) =>
-    testInSimulator({ ...settings, entries }, tally),
+async function onXs(where, more = {}) {
+  await stage(`On XS, ${where}`, [...portable, ...simulatorOnly], (entries) =>
+    testInSimulator({ ...settings, ...more, entries }, tally),
   );
   await stage("Native kernels against their twins", native, (entries) =>
-    testInSimulator({ ...settings, entries, portable: twins }, tally),
+    testInSimulator({ ...settings, ...more, entries, portable: twins }, tally),
   );
+}
+
+async function onXtensa() {
+  if (nodeOnly.length === files.length) throw new UserError("none of those tests runs on XS");
+  const reason = whyNoXtensa();
+  if (reason) return skip("the tests on Xtensa", reason);
+  // Under emulation, the longest random tests take minutes.
+  await onXs("as Xtensa code", { engine: await buildXtensaEngine(), seconds: 1200 });
+}
+
+async function onDesktop() {
+  await onXs("in the simulator");
   await stage("The same, under the sanitizers", native, (entries) =>
     hasSanitizers() || process.env.REQUIRE_PEERS
       ? testInSimulator({ ...settings, entries, portable: twins, engine: { variant: "sanitized" } }, tally)
@@ -109,6 +127,10 @@ try {
       ? testWithMcconfig({ ...settings, entries }, tally)
       : skip("the mcconfig builds", "MODDABLE does not name a Moddable SDK"),
   );
+}
+
+try {
+  await (options.xtensa ? onXtensa() : onDesktop());
 } catch (error) {
   console.error(error instanceof UserError ? error.message : error);
   tally.failed++;

@@ -1,6 +1,6 @@
 import { execFile, spawnSync } from "node:child_process";
 import { PACKAGE_ROOT } from "../../tools/package.js";
-import { onEveryCore } from "../../tools/simulator/c-compiler.js";
+import { inParallel } from "../../tools/simulator/parallel.js";
 
 /** Skips a test that lacks something, or under REQUIRE_PEERS fails it. */
 export function need(test, isPresent, what) {
@@ -16,7 +16,7 @@ export function needClang(test) {
 /** All that clang has to say about these files, which is "" if they are clean. */
 export async function complaints(files, flags) {
   let said = "";
-  await onEveryCore(files, async (file) => {
+  await inParallel(files, async (file) => {
     const text = await new Promise((resolve) =>
       execFile("clang", ["-fsyntax-only", ...flags, file], { cwd: PACKAGE_ROOT }, (error, _, stderr) =>
         resolve(stderr || (error?.message ?? "")),

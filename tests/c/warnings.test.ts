@@ -8,6 +8,8 @@ import { STRICT, includesFor, xsFlags } from "../../tools/simulator/engine.js";
 import { xsSources } from "../../tools/simulator/xs-sources.js";
 import { SDK, needSdk } from "../moddable/sdk.js";
 import { folderWith } from "../support/command.js";
+import { xtensaFlags } from "../xtensa/build.js";
+import { PACKAGES } from "../xtensa/packages.js";
 import { complaints, need, needClang } from "./clang.js";
 
 const WARNINGS = ["-Wall", "-Wextra", "-Werror", ...STRICT];
@@ -17,6 +19,8 @@ const BUILDS = { debug: ["-DmxDebug=1"], release: [], sanitized: ["-DmxDebug=1",
 const BINDING = /^(tests\/)?hosts\/esp32s3\//;
 /** Only the SDK's engine is linked with these. */
 const SDK_ONLY = /^tests\/(moddable|bench\/preloaded)\//;
+/** These run only on the Xtensa machine, whose headers stand in for a system's. */
+const XTENSA = /^tests\/(xtensa|bench\/device)\//;
 /** These load modules and answer a debugger in the way of npm's engine. */
 const NPM_ONLY = /^hosts\/simulator\/native\/(main|modules|interrupt)\.c$/;
 
@@ -43,8 +47,8 @@ describe("our C, under clang", () => {
   before(async function () {
     needClang(this);
     need(this, spawnSync("git", ["rev-parse"], { cwd: PACKAGE_ROOT }).status === 0, "git, or a clone,");
-    files = filesLike("*.c");
-    ours = [...WARNINGS, ...includesFor(filesLike("*.h"))];
+    files = filesLike("*.c").filter((file) => !XTENSA.test(file));
+    ours = [...WARNINGS, ...includesFor(filesLike("*.h").filter((file) => !XTENSA.test(file)))];
     npm = xsFlags(await xsSources());
   });
 
@@ -75,6 +79,15 @@ describe("our C, under clang", () => {
     return assertClean(
       files.filter((file) => !NPM_ONLY.test(file)),
       [...xsFlags(join(SDK, "xs"), "lin_xs.h"), ...glibFlags(this)],
+    );
+  });
+
+  it("has none for the Xtensa machine", async function () {
+    need(this, existsSync(PACKAGES["picolibc-xtensa-lx106-elf"]), "picolibc-xtensa-lx106-elf");
+    // This clang has no Xtensa target, so it takes another of 32 bits that picolibc knows.
+    await assertClean(
+      filesLike("*.c").filter((file) => XTENSA.test(file)),
+      ["--target=riscv32-unknown-elf", "-nostdlibinc", ...xtensaFlags(await xsSources())],
     );
   });
 

@@ -1,8 +1,8 @@
 // Runs a C compiler. One is named by a command, which may have arguments of its own, as in CC.
 import { execFile } from "node:child_process";
-import { availableParallelism } from "node:os";
 import { promisify } from "node:util";
 import { UserError } from "../user-error.js";
+import { inParallel } from "./parallel.js";
 
 const NO_COMPILER =
   'the simulator needs a C compiler, and none was found. Install one: "sudo apt install build-essential" on ' +
@@ -22,22 +22,6 @@ export async function cc(compiler: string, args: readonly string[], cwd?: string
   });
 }
 
-/** Calls `work` for each item, with as many under way as there are cores. It starts no more once one fails. */
-export async function onEveryCore<Item>(
-  items: readonly Item[],
-  work: (item: Item) => Promise<void>,
-): Promise<void> {
-  const waiting = [...items];
-  async function take(): Promise<void> {
-    try {
-      while (waiting.length) await work(waiting.shift()!);
-    } finally {
-      waiting.length = 0;
-    }
-  }
-  await Promise.all(Array.from({ length: availableParallelism() }, take));
-}
-
 function showProgress(count: number, total: number): void {
   if (process.stderr.isTTY)
     process.stderr.write(`\r  ${count} of ${total} files${count === total ? "\n" : ""}`);
@@ -53,7 +37,7 @@ export function compileAll(
   { showsProgress = false } = {},
 ): Promise<void> {
   let count = 0;
-  return onEveryCore(files, async (file) => {
+  return inParallel(files, async (file) => {
     await cc(compiler, [...flags, "-c", file], folder);
     if (showsProgress) showProgress(++count, files.length);
   });

@@ -1,0 +1,1 @@
+// The simulator's platform header includes this. Nothing on this machine uses it.
