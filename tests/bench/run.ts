@@ -1,9 +1,12 @@
 // `npm run bench -- [PART...]` prints the tables of docs/performance.md.
 import { cpus } from "node:os";
+import { Argument, Command, Option } from "commander";
+import { ENGINES } from "./counts/engines.js";
+import { speed } from "./counts/index.js";
+import { ROWS } from "./counts/rows.js";
 import { measureDetokenize } from "./detokenize.js";
 import { footprint } from "./footprint/index.js";
 import { table, verdict, whole } from "./report.js";
-import { speed } from "./speed.js";
 import { measureViewer } from "./viewer.js";
 
 async function detokenize() {
@@ -57,15 +60,27 @@ async function viewer() {
 }
 
 const PARTS = { speed, footprint, detokenize, viewer };
-const asked = process.argv.slice(2);
-const unknown = asked.find((name) => !Object.hasOwn(PARTS, name));
-if (unknown) {
-  console.error(`There is no benchmark "${unknown}"; there are ${Object.keys(PARTS).join(", ")}.`);
-  process.exit(1);
-}
+const command = new Command("npm run bench --")
+  .addArgument(new Argument("[parts...]", "all by default").choices(Object.keys(PARTS)))
+  .addOption(
+    new Option("--rows <rows...>", "count only these").choices(Object.keys(ROWS)).implies({ isSpeed: true }),
+  )
+  .addOption(
+    new Option("--engine <engine>", "count on one engine only")
+      .choices(Object.keys(ENGINES))
+      .implies({ isSpeed: true }),
+  )
+  .addOption(
+    new Option("--profile", "also show the C functions that each row's instructions go to").implies({
+      isSpeed: true,
+    }),
+  )
+  .parse();
+const options = command.opts();
+const unasked = options.isSpeed ? ["speed"] : Object.keys(PARTS);
 
 console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.versions.node}`);
-for (const name of asked.length ? asked : Object.keys(PARTS)) {
+for (const name of command.args.length ? command.args : unasked) {
   console.error(`Measuring ${name}...`);
-  console.log(`\n## ${name}\n\n${await PARTS[name]()}`);
+  console.log(`\n## ${name}\n\n${await PARTS[name](options)}`);
 }

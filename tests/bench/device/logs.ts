@@ -1,42 +1,28 @@
 // Log and trace calls, and the plain text that they compete with.
 import { startConsole } from "redroot/console";
 import { encodeFrame } from "redroot/hdlc";
-import { Level, configureLog, flushLog, logger, setLogLevel } from "redroot/log";
+import { Level, base64Backend, configureLog, logger, setLogLevel } from "redroot/log";
 import { encodeMessage } from "redroot/rpc";
 import { getTokenizedTracer, tracer } from "redroot/trace";
+import { clock } from "../../../hosts/moddable/clock.js";
 import { microseconds } from "../../../modules/clock/kernels.js";
 import { Logs, RPC_ADDRESS, TimeFormat } from "../../../modules/console/protocol.js";
-import { WRITE } from "../../../modules/log/layout.js";
 import { PacketType, RpcPacket } from "../../../modules/rpc/packet.js";
-import { measure, nothing, report } from "./measure.js";
+import { Wire, idle, measure, nothing } from "./measure.js";
 
 const log = logger("IMU");
 const trace = tracer("IMU");
-/** The loops never yield, so no alarm could fire: the ring drains each time that it fills. */
-const clock = { now: microseconds, alarm: () => ({ set() {}, cancel() {}, close() {} }) };
 const axis = "pitch";
-/** Large, so that the rows that end in the ring do not measure emptying it. The drained row has the default. */
-const RING_SIZE = 1 << 15;
+const stream = new Wire();
+/** Large, so that the rows that end in a ring never empty it. The others have the default. */
+const RING_SIZE = 1 << 16;
 
-let sent = 0;
-let request;
-const stream = {
-  write: (bytes, start = 0, end = bytes.length) => ((sent += end - start), end - start),
-  read(buffer) {
-    const count = request?.length ?? 0;
-    if (request) buffer.set(request);
-    request = undefined;
-    return count;
-  },
-  close() {},
-};
-
-// The text baselines are written out in their loops, with no function call and no level check.
+// The text lines are written out in their loops, with no function call and no level check.
 const ring = new Uint8Array(RING_SIZE);
 let filled = 0;
 
-function integersAsText(count) {
-  for (let at = 0; at < count; at++) {
+function integersAsText(steps) {
+  for (let at = 0; at < steps; at++) {
     const line = new Uint8Array(
       ArrayBuffer.fromString(`${microseconds()} INF IMU Battery ${3700} mV, current ${at & 511} mA\n`),
     );
@@ -46,31 +32,8 @@ function integersAsText(count) {
   }
 }
 
-function floatAsText(count) {
-  for (let at = 0; at < count; at++) {
-    const line = new Uint8Array(
-      ArrayBuffer.fromString(`${microseconds()} INF IMU Angle ${(at / 7).toFixed(1)} on ${axis}\n`),
-    );
-    if (filled + line.length > ring.length) filled -= stream.write(ring, 0, filled);
-    ring.set(line, filled);
-    filled += line.length;
-  }
-}
-
-function integers(count) {
-  for (let at = 0; at < count; at++) log.info("Battery %d mV, current %d mA", 3700, at & 511);
-}
-
-function float(count) {
-  for (let at = 0; at < count; at++) log.info("Angle %.1f on %s", at / 7, axis);
-}
-
-function numbers(count) {
-  for (let at = 0; at < count; at++) log.info("Battery %d mV, %.1f C", 3700, at / 7);
-}
-
-function numbersAsText(count) {
-  for (let at = 0; at < count; at++) {
+function numbersAsText(steps) {
+  for (let at = 0; at < steps; at++) {
     const line = new Uint8Array(
       ArrayBuffer.fromString(`${microseconds()} INF IMU Battery ${3700} mV, ${(at / 7).toFixed(1)} C\n`),
     );
@@ -80,75 +43,105 @@ function numbersAsText(count) {
   }
 }
 
-function events(count) {
-  for (let at = 0; at < count; at++) trace.instant("sample");
+function floatAsText(steps) {
+  for (let at = 0; at < steps; at++) {
+    const line = new Uint8Array(
+      ArrayBuffer.fromString(`${microseconds()} INF IMU Angle ${(at / 7).toFixed(1)} on ${axis}\n`),
+    );
+    if (filled + line.length > ring.length) filled -= stream.write(ring, 0, filled);
+    ring.set(line, filled);
+    filled += line.length;
+  }
+}
+
+function integers(steps) {
+  for (let at = 0; at < steps; at++) log.info("Battery %d mV, current %d mA", 3700, at & 511);
+}
+
+function numbers(steps) {
+  for (let at = 0; at < steps; at++) log.info("Battery %d mV, %.1f C", 3700, at / 7);
+}
+
+function float(steps) {
+  for (let at = 0; at < steps; at++) log.info("Angle %.1f on %s", at / 7, axis);
+}
+
+function events(steps) {
+  for (let at = 0; at < steps; at++) trace.instant("sample");
+}
+
+/** What firmware does: it logs once, and returns to the event loop. */
+function turns(steps) {
+  for (let at = 0; at < steps; at++) {
+    log.info("Battery %d mV, current %d mA", 3700, at & 511);
+    idle(100);
+  }
 }
 
 function empty(_format, _first, _second) {}
 
-configureLog({
-  clock,
-  bufferSize: RING_SIZE,
-  backend: { onRecords: (reader) => reader.popTo(reader.state[WRITE]) },
-});
-// The empty native calls take what the compiled calls pass: a log's metadata, token, types and integers, and a
-// trace's token and details. The empty JavaScript calls take what the source does.
-measure("native call", (count) => {
-  for (let at = 0; at < count; at++) nothing(0x12345678, 0x12345678, 2, 3700, at & 511);
-});
-measure("integers", integers);
-measure("integers as text", integersAsText);
-measure("numbers", numbers);
-measure("numbers as text", numbersAsText);
-measure("float", float);
-measure("float as text", floatAsText);
-
-setLogLevel(Level.WARN);
-measure("log off", integers);
-measure("JavaScript call", (count) => {
-  for (let at = 0; at < count; at++) empty("Battery", 3700, at & 511);
-});
-setLogLevel(undefined);
-
-startConsole({ stream, clock });
-getTokenizedTracer().enable(true);
-measure("trace", events);
-measure("short native call", (count) => {
-  for (let at = 0; at < count; at++) nothing(0x12345678, 1);
-});
-getTokenizedTracer().enable(false);
-measure("trace off", events);
-measure("short JavaScript call", (count) => {
-  for (let at = 0; at < count; at++) empty("sample");
-});
-
-configureLog({ bufferSize: 2048 });
-// As `redroot console` asks for them.
-const { serviceId, methodId, request: listen } = Logs.Listen;
-const payload = encodeMessage(listen, { timeFormat: TimeFormat.MICROSECOND_DELTAS });
-request = encodeFrame(
-  RPC_ADDRESS,
-  encodeMessage(RpcPacket, {
-    type: PacketType.REQUEST,
-    channelId: 1,
-    serviceId,
-    methodId,
-    callId: 1,
-    payload,
-  }),
-);
-stream.onReadable();
-measure("drained", integers);
-for (const [name, loop] of [
-  ["drained", integers],
-  ["integers as text", integersAsText],
-]) {
-  flushLog();
-  sent = filled = 0;
-  loop(10_000);
-  flushLog();
-  report(`${name} bytes`, (sent + filled) / 10_000);
+function asBase64(loop, options = {}) {
+  configureLog({ clock, backend: base64Backend(stream), ...options });
+  return loop;
 }
-sent = 0;
-for (let at = 0; at < 100; at++, flushLog()) integers(1);
-report("alone bytes", sent / 100);
+
+const intoRing = (loop) => asBase64(loop, { bufferSize: RING_SIZE });
+
+/** The console as the host starts it, once `redroot console` has asked for the logs. */
+function throughConsole(loop) {
+  startConsole({ stream, clock });
+  const { serviceId, methodId, request } = Logs.Listen;
+  const payload = encodeMessage(request, { timeFormat: TimeFormat.MICROSECOND_DELTAS });
+  const packet = { type: PacketType.REQUEST, channelId: 1, serviceId, methodId, callId: 1, payload };
+  stream.incoming = encodeFrame(RPC_ADDRESS, encodeMessage(RpcPacket, packet));
+  stream.onReadable();
+  idle(100);
+  return loop;
+}
+
+function tracing(isEnabled) {
+  getTokenizedTracer().configure({ bufferSize: RING_SIZE });
+  startConsole({ stream, clock, sendTrace: true });
+  getTokenizedTracer().enable(isEnabled);
+  return events;
+}
+
+const rows = {
+  lone: () => throughConsole(turns),
+  "lone-base64": () => asBase64(turns),
+  burst: () => throughConsole((steps) => (integers(steps), idle(100))),
+  integers: () => intoRing(integers),
+  numbers: () => intoRing(numbers),
+  float: () => intoRing(float),
+  "log-off": () => (setLogLevel(Level.WARN), intoRing(integers)),
+  trace: () => tracing(true),
+  "trace-off": () => tracing(false),
+  text: () => (steps) => (integersAsText(steps), (filled -= stream.write(ring, 0, filled))),
+  "text-numbers": () => numbersAsText,
+  "text-float": () => floatAsText,
+  loop: () => (steps) => {
+    for (let at = 0; at < steps; at++);
+  },
+  turn: () => (steps) => {
+    for (let at = 0; at < steps; at++) idle(100);
+  },
+  // The empty native calls take what the compiled calls pass: a log's metadata, token, types and integers, and a
+  // trace's token and details. The empty JavaScript calls take what the source does.
+  "native-5": () => (steps) => {
+    for (let at = 0; at < steps; at++) nothing(0x12345678, 0x12345678, 2, 3700, at & 511);
+  },
+  "native-2": () => (steps) => {
+    for (let at = 0; at < steps; at++) nothing(0x12345678, 1);
+  },
+  "call-3": () => (steps) => {
+    for (let at = 0; at < steps; at++) empty("Battery", 3700, at & 511);
+  },
+  "call-1": () => (steps) => {
+    for (let at = 0; at < steps; at++) empty("sample");
+  },
+};
+
+measure(rows, () => {
+  stream.write(ring, 0, filled);
+  idle(1000);
+});

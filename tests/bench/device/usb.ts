@@ -5,6 +5,7 @@ import { UsbDevice } from "redroot/usb";
 import { CdcAcm } from "redroot/usb/classes/cdc-acm";
 import { ScriptedHost, VirtualController } from "redroot/usb/testing";
 import { copyBytes } from "../../../modules/bytes/kernels.js";
+import "../../support/quiet.js";
 import { measure } from "./measure.js";
 
 const memory = new Uint8Array(4096);
@@ -33,14 +34,16 @@ new UsbDevice({ controller, vendorId: 0x1209, productId: 1, functions: [serial] 
 new ScriptedHost(controller.bus).enumerate();
 isEnumerated = true;
 
-for (const size of [64, 4096]) {
+function writes(size) {
   const bytes = new Uint8Array(size);
-  measure(`cdc ${size}`, (count) => {
+  return (steps) => {
     sent = 0;
-    for (let at = 0; at < count; at++) {
+    for (let at = 0; at < steps; at++) {
       serial.write(bytes);
       for (let endpoint; (endpoint = busy); onSent(endpoint)) busy = 0;
     }
-    assert.equal(sent, count * size);
-  });
+    assert.equal(sent, steps * size);
+  };
 }
+
+measure({ "cdc-64": () => writes(64), "cdc-4096": () => writes(4096) });

@@ -1,3 +1,0 @@
-import "./logs.js";
-import "./bluetooth.js";
-import "./usb.js";
