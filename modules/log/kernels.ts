@@ -1,6 +1,13 @@
 // The portable twins of native/redroot_log.c.
 import { encodeUtf8 } from "../bytes/utf8.js";
-import { COUNT_BITS, COUNT_MASK, TOKEN_SIZE, TYPE_BITS, TYPE_MASK } from "../tokenizer/arguments.js";
+import {
+  COUNT_BITS,
+  COUNT_MASK,
+  TEMPLATE,
+  TOKEN_SIZE,
+  TYPE_BITS,
+  TYPE_MASK,
+} from "../tokenizer/arguments.js";
 import { ArgType } from "../tokenizer/format.js";
 import { encodeMessage } from "../tokenizer/kernels.js";
 import { FLUSH_LEVEL, Kind, LIMIT, MESSAGE, METADATA, SIZE, TIME, WRITE } from "./layout.js";
@@ -32,12 +39,14 @@ export type Write = (
 // prettier-ignore
 export const writeAny: WriteAny = function (metadata, token, textToken, numbers, types,
   a, b, c, d, e, f, g, h, i, j, k, l, m, n) {
-  if (!this.isEnabled(metadata)) return;
+  const isEnabled = this.isEnabled(metadata);
+  // The source fills in a template whether or not it is logged.
+  if (!isEnabled && !(numbers & TEMPLATE)) return;
   // An argument's toString may itself log, so the message is put together apart from the ring.
   const message = this.takeScratch();
   const size = encodeMessage(message, 0, message.length, token, textToken, numbers, types,
     a, b, c, d, e, f, g, h, i, j, k, l, m, n);
-  this.append(Kind.TOKENIZED, metadata, message, size < 0 ? ~size : size);
+  if (isEnabled) this.append(Kind.TOKENIZED, metadata, message, size < 0 ? ~size : size);
   this.scratch = message;
 };
 

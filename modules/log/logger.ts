@@ -1,100 +1,70 @@
-// The compiler replaces calls of these types (see tools/compiler/log-calls.ts). The functions behind them
-// run only for code that it did not compile.
-import type { PrintfArgs } from "../tokenizer/format-types.js";
+// The functions behind a Logger. Apart from `hexdump`, they run only for calls that were not compiled.
 import { sprintf } from "../tokenizer/printf.js";
 import { logRing } from "./global.js";
-import { Level, moduleToken, packMetadata } from "./metadata.js";
+import { writeHexdump } from "./hexdump.js";
+import type { InModule, Logger } from "./logger-types.js";
+import { FLAGS_SHIFT, LEVEL_MASK, Level, moduleToken, packMetadata } from "./metadata.js";
 import { EVERY_DURATION_SUFFIX, EVERY_N_SUFFIX } from "./rate-limit.js";
 import { formatText, writeText } from "./text.js";
 
-interface InModule<Module> {
-  readonly module: Module;
-  /** The low 16 bits of the hash of the module's name. */
-  readonly moduleToken: number;
-}
-
-/**
- * Logs a printf format with its arguments, or a template literal.
- * @redroot logAtLevel
- */
-export interface LogAtLevel<Module, Level> extends InModule<Module> {
-  /** Keeps the levels' types apart for the compiler. It does not exist at run time. */
-  readonly settings?: Level;
-  <Format extends string>(format: Format, ...args: PrintfArgs<Format>): void;
-}
-
-/**
- * Logs with a level and flags. A record keeps two bits of flags; an `enableIf` rule sees them all.
- * @redroot log
- */
-export interface Log<Module> extends InModule<Module> {
-  <Format extends string>(level: number, flags: number, format: Format, ...args: PrintfArgs<Format>): void;
-}
-
-/** @redroot logEvery */
-export interface LogEvery<Module, Rule> extends InModule<Module> {
-  readonly settings?: Rule;
-  <Format extends string>(level: number, interval: number, format: Format, ...args: PrintfArgs<Format>): void;
-}
-
-/** @redroot log */
-export interface Logger<Module extends string = string> extends Log<Module> {
-  readonly debug: LogAtLevel<Module, 1>;
-  readonly info: LogAtLevel<Module, 2>;
-  readonly warn: LogAtLevel<Module, 3>;
-  readonly error: LogAtLevel<Module, 4>;
-  readonly critical: LogAtLevel<Module, 5>;
-  /** Only logs: what happens next is up to the caller. */
-  readonly fatal: LogAtLevel<Module, 7>;
-  /** Short names, for `const { INF, ERR } = logger("BLE")`. */
-  readonly DBG: LogAtLevel<Module, 1>;
-  readonly INF: LogAtLevel<Module, 2>;
-  readonly WRN: LogAtLevel<Module, 3>;
-  readonly ERR: LogAtLevel<Module, 4>;
-  readonly CRT: LogAtLevel<Module, 5>;
-  /** The same as calling the logger. */
-  readonly log: Log<Module>;
-  /** Logs the first call and then one in every `interval`, adding " (skipped N)". */
-  readonly everyN: LogEvery<Module, "everyN">;
-  /** Logs at most once in `interval` milliseconds, adding " (skipped N, R/s)". */
-  readonly everyNDuration: LogEvery<Module, "everyNDuration">;
-}
-
 type Call = (...args: never[]) => void;
 
-function emit(from: InModule<string>, level: number, flags: number, text: () => string): void {
-  const metadata = packMetadata(level, 0, flags, from.moduleToken);
+/** What a logger and each of its methods carry. A compiled call reads them if it cannot tell what they are. */
+interface Source extends InModule<string> {
+  /** A metadata word with the module's flags, and with the level of a method that has one. */
+  readonly defaults: number;
+}
+
+function metadataOf(from: Source, level: number, flags = from.defaults >> FLAGS_SHIFT, line = 0): number {
+  return packMetadata(level, line, flags, from.moduleToken);
+}
+
+function emit(from: Source, metadata: number, text: () => string): void {
   if (logRing().isEnabled(metadata)) writeText(metadata, from.module, text());
 }
 
-function inModule(from: InModule<string>, call: Call): Call {
-  return Object.assign(call, { module: from.module, moduleToken: from.moduleToken });
+function inModule({ module, moduleToken, defaults }: Source, call: Call, level = 0): Call {
+  return Object.assign(call, { module, moduleToken, defaults: defaults | level });
 }
 
 // Each closure captures only constants, so that one made during preload draws no linker warning.
 
-function atLevel(logger: InModule<string>, fixedLevel: number): Call {
+function atLevel(logger: Source, fixedLevel: number): Call {
   const [from, level] = [logger, fixedLevel];
-  return inModule(from, (format: string, ...args: unknown[]) =>
-    emit(from, level, 0, () => formatText(format, args)),
-  );
+  const call = (format: string, ...args: unknown[]): void =>
+    emit(from, metadataOf(from, level), () => formatText(format, args));
+  return inModule(from, call, level);
 }
 
-function anyLevel(logger: InModule<string>): Call {
+function anyLevel(logger: Source): Call {
   const from = logger;
   return inModule(from, (level: number, flags: number, format: string, ...args: unknown[]) =>
-    emit(from, level, flags, () => formatText(format, args)),
+    emit(from, metadataOf(from, level, flags ?? 0), () => formatText(format, args)),
   );
 }
 
-function every(logger: InModule<string>, byRule: "everyN" | "everyNDuration"): Call {
+function every(logger: Source, byRule: "everyN" | "everyNDuration"): Call {
   const [from, rule] = [logger, byRule];
   return inModule(from, (level: number, interval: number, format: string, ...args: unknown[]) => {
     const limit = logRing().limit(format);
     if (!limit[rule](interval)) return;
     const suffix = rule === "everyN" ? EVERY_N_SUFFIX : EVERY_DURATION_SUFFIX;
-    emit(from, level, 0, () => formatText(format, args) + sprintf(suffix, [limit.skipped, limit.perSecond]));
+    const counts = [limit.skipped, limit.perSecond];
+    emit(from, metadataOf(from, level), () => formatText(format, args) + sprintf(suffix, counts));
   });
+}
+
+/** A compiled call adds a bit for each level that the settings keep, its line, and its first token. */
+function hexdump(logger: Source): Call {
+  const from = logger;
+  return inModule(
+    from,
+    (level: number, label: string, bytes: unknown, kept = -1, line = 0, token?: number) => {
+      const metadata = metadataOf(from, level, undefined, line);
+      if ((kept >> (metadata & LEVEL_MASK)) & 1 && logRing().isEnabled(metadata))
+        writeHexdump(metadata, from.module, label, bytes, token);
+    },
+  );
 }
 
 /** A method is made when it is asked for: it can be taken off its logger, and costs no RAM until then. */
@@ -102,6 +72,7 @@ function every(logger: InModule<string>, byRule: "everyN" | "everyNDuration"): C
 class Methods {
   declare readonly module: string;
   declare readonly moduleToken: number;
+  declare readonly defaults: number;
   get debug(): Call { return atLevel(this, Level.DEBUG); }
   get info(): Call { return atLevel(this, Level.INFO); }
   get warn(): Call { return atLevel(this, Level.WARN); }
@@ -116,15 +87,21 @@ class Methods {
   get log(): Call { return anyLevel(this); }
   get everyN(): Call { return every(this, "everyN"); }
   get everyNDuration(): Call { return every(this, "everyNDuration"); }
+  get hexdump(): Call { return hexdump(this); }
 }
 // A logger is a function too. Naming `Function` would keep XS's parser in the firmware.
 Object.setPrototypeOf(Methods.prototype, Object.getPrototypeOf(emit));
 
 /**
  * The logger of a module. It holds no state, so it can be made at the top level of a preloaded file.
+ * `flags` are those of each call that does not give its own.
  * @redroot logger
  */
-export function logger<Module extends string = "">(module: Module = "" as Module): Logger<Module> {
-  const log = anyLevel(Object.freeze({ module, moduleToken: moduleToken(module) }));
-  return Object.freeze(Object.setPrototypeOf(log, Methods.prototype)) as Logger<Module>;
+export function logger<Module extends string = "">(
+  module: Module = "" as Module,
+  options?: { flags?: number },
+): Logger<Module> {
+  const defaults = packMetadata(0, 0, options?.flags ?? 0, 0);
+  const log = anyLevel(Object.freeze({ module, moduleToken: moduleToken(module), defaults }));
+  return Object.freeze(Object.setPrototypeOf(log, Methods.prototype));
 }

@@ -41,6 +41,6 @@ export function packMetadata(level: number, line: number, flags: number, module:
   );
 }
 
-// A log's token stands for `■msg♦FORMAT■module♦NAME■file♦PATH`.
+// A log's token stands for `■msg♦FORMAT■module♦NAME■file♦PATH■function♦NAME`.
 export const FIELD_START = "■";
 export const FIELD_SEPARATOR = "♦";

@@ -5,11 +5,11 @@ import { sprintf } from "../tokenizer/printf.js";
 import { logRing } from "./global.js";
 import { Kind, MAX_MESSAGE_SIZE } from "./layout.js";
 
-const MAX_MODULE_SIZE = 32;
+export const MAX_MODULE_SIZE = 32;
 const CUT_MARK = "[...]";
 
 /** The first `size` bytes at most, ending between characters. */
-function clip(bytes: Uint8Array, size: number): Uint8Array {
+export function clip(bytes: Uint8Array, size: number): Uint8Array {
   while (size > 0 && bytes[size] >> 6 === 2) size--;
   return bytes.subarray(0, size);
 }

@@ -20,12 +20,26 @@ export function packTypes(types: readonly ArgType[]): number {
   );
 }
 
-/** A value as `%s` sends it. */
+// A call's `numbers` word has a bit for each argument, and then these.
+/** The values are a template's, so one that has no text throws, as it would have in the source. */
+export const TEMPLATE = 1 << MAX_ARGS;
+/** `%s` sends null as Pigweed sends a null pointer. */
+export const NULL_POINTERS = TEMPLATE << 1;
+
+/** A value as `%s` shows it. Never throws. */
 export function textOf(value: unknown): string {
-  if (value === null) return "NULL";
   try {
-    return `${value}`;
+    return String(value);
   } catch {
     return "?";
+  }
+}
+
+/** A value as the other conversions read it. Never throws. */
+export function numberOf(value: unknown): number {
+  try {
+    return Number(value);
+  } catch {
+    return NaN;
   }
 }

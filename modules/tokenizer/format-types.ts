@@ -15,7 +15,7 @@ type ValueOf<Conversion, IsWide> = Conversion extends "d" | "i" | "o" | "u" | "x
   : Conversion extends "c" | "p" | "f" | "F" | "e" | "E" | "g" | "G" | "a" | "A"
     ? number
     : Conversion extends "s"
-      ? string | null | undefined
+      ? unknown
       : never;
 
 type Scan<Text, Args extends unknown[]> = Text extends `${string}%${infer Rest}`
@@ -24,7 +24,6 @@ type Scan<Text, Args extends unknown[]> = Text extends `${string}%${infer Rest}`
     : Specifier<Rest, Args, false>
   : Args;
 
-// A space flag is left unchecked: TypeScript folds `${50}% full` into a literal, where it would read as %f.
 type Specifier<Text, Args extends unknown[], IsWide> = Text extends `ll${infer Rest}` | `j${infer Rest}`
   ? Specifier<Rest, Args, true>
   : Text extends `${infer Next}${infer Rest}`
@@ -40,15 +39,13 @@ type Specifier<Text, Args extends unknown[], IsWide> = Text extends `ll${infer R
 /** The arguments that a printf format takes. */
 export type PrintfArgs<Format extends string> = IsLiteral<Format> extends true ? Scan<Format, []> : Unchecked;
 
-type Printable = number | bigint | boolean | string | null | undefined;
-
 type ScanBraces<Text, Args extends unknown[]> = Text extends `${string}{${infer Rest}`
   ? Rest extends `{${infer After}`
     ? ScanBraces<After, Args>
     : Rest extends `${infer Options}}${infer After}`
       ? ScanBraces<
           After,
-          [...Args, Options extends `${string}${"x" | "X" | "o" | "e" | "E"}` ? number | bigint : Printable]
+          [...Args, Options extends `${string}${"x" | "X" | "o" | "e" | "E"}` ? number | bigint : unknown]
         >
       : Unchecked
   : Args;
@@ -56,3 +53,12 @@ type ScanBraces<Text, Args extends unknown[]> = Text extends `${string}{${infer 
 /** The arguments that a `{}` format takes. */
 export type FmtArgs<Format extends string> =
   IsLiteral<Format> extends true ? ScanBraces<Format, []> : Unchecked;
+
+/**
+ * TypeScript folds a template such as `${50}%free` into a literal, which then reads as a format. So the types
+ * let any call go without arguments, and only the compiler says when a format lacks them.
+ */
+export type OrNone<Args extends unknown[]> = Args | [];
+
+/** A template that has a `never` in it, as in the default of an exhaustive switch, is inferred as `never` too. */
+export type AnyText<Format extends string> = Format | ([Format] extends [never] ? string : never);

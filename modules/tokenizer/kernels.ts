@@ -3,16 +3,19 @@ import { writeUint32 } from "../bytes/integers.js";
 import { copyBytes } from "../bytes/kernels.js";
 import { encodeUtf8 } from "../bytes/utf8.js";
 import { COUNT_BITS, COUNT_MASK, MAX_ARGS, TOKEN_SIZE, TYPE_BITS, TYPE_MASK } from "./arguments.js";
-import { MAX_STRING_SIZE, STRING_CUT, textOf } from "./arguments.js";
+import { MAX_STRING_SIZE, NULL_POINTERS, STRING_CUT, TEMPLATE, numberOf, textOf } from "./arguments.js";
 import { ArgType } from "./format.js";
 
 function isInt32(value: unknown): boolean {
   return typeof value === "number" && (value | 0) === value;
 }
 
-/** Anything but a number or a boolean is 0, so that encoding runs none of the caller's code. */
-function numberOf(value: unknown): number {
-  return typeof value === "number" ? value : value === true ? 1 : 0;
+/** The text, number or bigint that travels. This is the only step that runs the caller's code. */
+function convert(value: unknown, type: number, numbers: number): string | number | bigint {
+  if (type !== ArgType.STRING)
+    return typeof value === "bigint" && type !== ArgType.FLOAT ? value : numberOf(value);
+  if (numbers & TEMPLATE) return `${value}`;
+  return value === null && numbers & NULL_POINTERS ? "NULL" : textOf(value);
 }
 
 /** Writes the zigzag varint of a 64-bit integer, given as two 32-bit halves. */
@@ -45,9 +48,9 @@ function floatBits(value: number): number {
   return sign | (((exponent + 126) << 23) + size * 2 ** (23 - exponent));
 }
 
-function encodeString(bytes: Uint8Array, at: number, end: number, value: unknown): number {
+function encodeString(bytes: Uint8Array, at: number, end: number, value: string): number {
   if (at >= end) return ~at;
-  const text = encodeUtf8(textOf(value));
+  const text = encodeUtf8(value);
   const wanted = Math.min(text.length, MAX_STRING_SIZE);
   const size = Math.min(wanted, end - at - 1);
   bytes[at++] = size < text.length ? size | STRING_CUT : size;
@@ -56,14 +59,14 @@ function encodeString(bytes: Uint8Array, at: number, end: number, value: unknown
 }
 
 /**
- * Writes one argument at `at`, and returns the offset after it. If `end` stops it, the result is that
+ * Writes one converted argument at `at`, and returns the offset after it. If `end` stops it, the result is that
  * offset's complement: a string shrinks to fit, and a number is left out.
  */
 function encodeArgument(bytes: Uint8Array, at: number, end: number, type: number, value: unknown): number {
-  if (type === ArgType.STRING) return encodeString(bytes, at, end, value);
+  if (type === ArgType.STRING) return encodeString(bytes, at, end, value as string);
   if (type === ArgType.FLOAT) {
     if (at + 4 > end) return ~at;
-    writeUint32(bytes, at, floatBits(numberOf(value)));
+    writeUint32(bytes, at, floatBits(value as number));
     return at + 4;
   }
   let low: number;
@@ -73,7 +76,7 @@ function encodeArgument(bytes: Uint8Array, at: number, end: number, type: number
     low = Number(wide % 0x100000000n) | 0;
     high = Number(wide / 0x100000000n) | 0;
   } else {
-    const whole = Math.trunc(numberOf(value));
+    const whole = Math.trunc(value as number);
     low = whole | 0;
     high = Math.floor(whole / 2 ** 32) | 0;
   }
@@ -85,7 +88,8 @@ function encodeArgument(bytes: Uint8Array, at: number, end: number, type: number
  * it did not all fit.
  *
  * `numbers` has a bit for each argument that must print as JavaScript would print it. If they are all 32-bit
- * integers, they go as such under `token`; if not, they all go as text under `textToken`.
+ * integers, they go as such under `token`; if not, they all go as text under `textToken`. It may also
+ * have TEMPLATE and NULL_POINTERS. Every argument is converted, in order, whether or not it fits.
  */
 export type EncodeMessage = (
   bytes: Uint8Array,
@@ -103,13 +107,13 @@ export type EncodeMessage = (
 export const encodeMessage: EncodeMessage = (bytes, start, end, token, textToken, numbers, types,
   a, b, c, d, e, f, g, h, i, j, k, l, m, n) => {
   if (start < 0 || end < start || end > bytes.length) throw new RangeError("range is outside the bytes");
-  if (end - start < TOKEN_SIZE) return ~start;
+  const hasToken = end - start >= TOKEN_SIZE;
   const count = Math.min(types & COUNT_MASK, MAX_ARGS);
   let asText = 0;
-  let at = start + TOKEN_SIZE;
+  let at = hasToken ? start + TOKEN_SIZE : ~start;
   // The first pass, when there is one, only finds out which form is needed.
   for (let isWriting = !numbers; ; isWriting = true) {
-    for (let index = 0; index < count && at >= 0; index++) {
+    for (let index = 0; index < count; index++) {
       const value =
         index < 4 ? (index < 2 ? (index < 1 ? a : b) : index < 3 ? c : d)
         : index < 8 ? (index < 6 ? (index < 5 ? e : f) : index < 7 ? g : h)
@@ -117,11 +121,14 @@ export const encodeMessage: EncodeMessage = (bytes, start, end, token, textToken
         : index < 13 ? m : n;
       if (!isWriting) {
         if ((numbers >> index) & 1 && !isInt32(value)) asText = numbers;
-      } else if ((asText >> index) & 1) at = encodeArgument(bytes, at, end, ArgType.STRING, value ?? `${value}`);
-      else at = encodeArgument(bytes, at, end, (types >> (COUNT_BITS + index * TYPE_BITS)) & TYPE_MASK, value);
+        continue;
+      }
+      const type = (asText >> index) & 1 ? ArgType.STRING : (types >> (COUNT_BITS + index * TYPE_BITS)) & TYPE_MASK;
+      const converted = convert(value, type, numbers);
+      if (at >= 0) at = encodeArgument(bytes, at, end, type, converted);
     }
     if (isWriting) break;
   }
-  writeUint32(bytes, start, asText ? textToken : token);
+  if (hasToken) writeUint32(bytes, start, asText ? textToken : token);
   return at;
 };

@@ -3,8 +3,12 @@
 import { MAX_ARGS } from "./arguments.js";
 import { ArgType, argTypesOf, parseFormat } from "./format.js";
 
-/** What is known of an argument: "other" prints as its text, and an object is a name with a nested token. */
-export type ValueKind = "number" | "bigint" | "other" | { readonly format: string };
+/**
+ * What is known of an argument: "other" prints as its text, and an object is a name with a nested token. If it
+ * has a `lookUp`, its value may turn out to be no integer, and the name then travels as text.
+ */
+export type ValueKind =
+  "number" | "bigint" | "other" | { readonly format: string; readonly lookUp?: unknown };
 
 /** A message's two forms, as `encodeMessage` takes them. They are the same unless `numbers` has a bit set. */
 export class MessagePlan {
@@ -27,10 +31,11 @@ export class MessagePlan {
 
   /** Appends a value that prints as JavaScript prints it. `layout` is printf's flags and width. */
   addValue(kind: ValueKind, layout = ""): this {
-    if (typeof kind === "object" && !layout) return this.addPrintf(kind.format);
-    if (kind !== "number") return this.addPrintf(`%${layout}s`);
+    const name = typeof kind === "object" && !layout ? kind : undefined;
+    if (name && !name.lookUp) return this.addPrintf(name.format);
+    if (!name && kind !== "number") return this.addPrintf(`%${layout}s`);
     this.numbers |= 1 << this.types.length;
-    return this.#add(`%${layout}d`, `%${layout}s`, [ArgType.INT32]);
+    return this.#add(name?.format ?? `%${layout}d`, `%${layout}s`, [ArgType.INT32]);
   }
 
   /** Appends a format in the style of Rust's `core::fmt`. Throws a SyntaxError if it is not one. */

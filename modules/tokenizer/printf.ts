@@ -1,5 +1,6 @@
 // C's printf (C17 7.21.6.1), as glibc prints it on a 32-bit target.
 import { decodeUtf8, encodeUtf8 } from "../bytes/utf8.js";
+import { numberOf, textOf } from "./arguments.js";
 import { ArgType, type Specifier, parseFormat } from "./format.js";
 import { floatDigits } from "./printf-float.js";
 
@@ -35,12 +36,12 @@ function sign({ flags }: Field, isNegative: boolean): string {
 /** Wraps a value into the C type that the specifier names. */
 function narrow({ type, length }: Field, value: unknown, isSigned: boolean): number | bigint {
   if (type === ArgType.INT64) {
-    const whole = typeof value === "bigint" ? value : Math.trunc(Number(value));
+    const whole = typeof value === "bigint" ? value : Math.trunc(numberOf(value));
     const big = typeof whole === "bigint" || Number.isFinite(whole) ? BigInt(whole) : 0n;
     return isSigned ? BigInt.asIntN(64, big) : BigInt.asUintN(64, big);
   }
   const unused = length === "hh" ? 24 : length === "h" ? 16 : 0;
-  const bits = Number(typeof value === "bigint" ? BigInt.asIntN(32, value) : value) << unused;
+  const bits = numberOf(typeof value === "bigint" ? BigInt.asIntN(32, value) : value) << unused;
   return isSigned ? bits >> unused : bits >>> unused;
 }
 
@@ -99,8 +100,8 @@ export function formatSpecifier(
   isNegativeNan: boolean = false,
 ): string | undefined {
   const { source, flags, length, conversion, type } = specifier;
-  const width = specifier.width === "*" ? Number(args[at++]) | 0 : (specifier.width ?? 0);
-  const precision = specifier.precision === "*" ? Number(args[at++]) | 0 : (specifier.precision ?? -1);
+  const width = specifier.width === "*" ? numberOf(args[at++]) | 0 : (specifier.width ?? 0);
+  const precision = specifier.precision === "*" ? numberOf(args[at++]) | 0 : (specifier.precision ?? -1);
   if (Math.abs(width) > MAX_WIDTH || (precision > MAX_WIDTH && type !== ArgType.STRING)) return undefined;
   const field: Field = {
     source,
@@ -112,14 +113,14 @@ export function formatSpecifier(
     type,
   };
   const value = args[at];
-  if (type === ArgType.STRING) return formatString(field, String(value));
+  if (type === ArgType.STRING) return formatString(field, textOf(value));
   if (conversion === "c") return formatCharacter(field, value);
   if (type !== ArgType.FLOAT) return formatInteger(field, value);
-  const number = Number(value);
+  const number = numberOf(value);
   return formatFloat(field, number, isNegativeNan || number < 0 || Object.is(number, -0));
 }
 
-/** Never throws: a specifier whose argument is missing or cannot be printed stays in the text. */
+/** Never throws: a specifier whose argument is missing, or that is too wide, stays in the text. */
 export function sprintf(format: string, args: readonly unknown[]): string {
   let text = "";
   let at = 0;
@@ -130,12 +131,7 @@ export function sprintf(format: string, args: readonly unknown[]): string {
     }
     const first = at;
     at += 1 + Number(part.width === "*") + Number(part.precision === "*");
-    try {
-      text += (at <= args.length ? formatSpecifier(part, args, first) : undefined) ?? part.source;
-    } catch {
-      // Converting a symbol throws, and so may an object's own toString or valueOf.
-      text += part.source;
-    }
+    text += (at <= args.length ? formatSpecifier(part, args, first) : undefined) ?? part.source;
   }
   return text;
 }

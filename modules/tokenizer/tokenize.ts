@@ -1,7 +1,7 @@
 import { type StatusWithSize, sizeOf, statusOf, statusWithSize } from "../status/result.js";
 import { Status, update } from "../status/status.js";
-import { MAX_ARGS, MAX_STRING_SIZE, TOKEN_SIZE, packTypes } from "./arguments.js";
-import type { FmtArgs, PrintfArgs } from "./format-types.js";
+import { MAX_ARGS, MAX_STRING_SIZE, NULL_POINTERS, TOKEN_SIZE, packTypes } from "./arguments.js";
+import type { AnyText, FmtArgs, OrNone, PrintfArgs } from "./format-types.js";
 import { hash } from "./hash.js";
 import { encodeMessage } from "./kernels.js";
 import { MessagePlan, type ValueKind } from "./plan.js";
@@ -23,7 +23,11 @@ export interface MessageWriter {
  * @redroot tokenize
  */
 export interface ToBuffer<Style extends "printf" | "fmt", Domain, Mask> {
-  <Format extends string>(buffer: Uint8Array, format: Format, ...args: Args<Style, Format>): StatusWithSize;
+  <Format extends string>(
+    buffer: Uint8Array,
+    format: AnyText<Format>,
+    ...args: Args<Style, Format>
+  ): StatusWithSize;
   /** Carries the settings to the compiler. It does not exist at run time. */
   readonly settings?: [Style, Domain, Mask];
 }
@@ -34,7 +38,11 @@ export interface ToBuffer<Style extends "printf" | "fmt", Domain, Mask> {
  * @redroot tokenize
  */
 export interface ToWriter<Style extends "printf" | "fmt", Domain, Mask> {
-  <Format extends string>(writer: MessageWriter, format: Format, ...args: Args<Style, Format>): Status;
+  <Format extends string>(
+    writer: MessageWriter,
+    format: AnyText<Format>,
+    ...args: Args<Style, Format>
+  ): Status;
   readonly settings?: [Style, Domain, Mask];
 }
 
@@ -47,8 +55,11 @@ export interface ToToken<Domain, Mask> {
   readonly settings?: [Domain, Mask];
 }
 
-type Args<Style, Format extends string> = Style extends "printf" ? PrintfArgs<Format> : FmtArgs<Format>;
+type Args<Style, Format extends string> = OrNone<
+  Style extends "printf" ? PrintfArgs<Format> : FmtArgs<Format>
+>;
 
+/** @redroot Tokenizer */
 export interface Tokenizer<Domain extends string, Mask extends number> {
   readonly tokenizeString: ToToken<Domain, Mask>;
   readonly tokenizeToBuffer: ToBuffer<"printf", Domain, Mask>;
@@ -70,6 +81,7 @@ function kindOf(value: unknown): ValueKind {
 function toBuffer(settings: { isFmt: boolean; mask: number }): Encode {
   // Here and below, a closure made during preload captures only constants, or the linker would warn.
   const { isFmt, mask } = settings;
+  const style = isFmt ? 0 : NULL_POINTERS;
   // prettier-ignore
   const encode: Encode = (buffer, format, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q) => {
     if (!(buffer instanceof Uint8Array)) return Status.INVALID_ARGUMENT;
@@ -81,8 +93,8 @@ function toBuffer(settings: { isFmt: boolean; mask: number }): Encode {
       const tokens = [hash(plan.format) & mask, hash(plan.textFormat) & mask] as const;
       return encode(buffer, ...tokens, plan.numbers, packTypes(plan.types), ...args);
     }
-    const size = encodeMessage(buffer, 0, buffer.length, format as number, a as number, b as number, c as number,
-      d, e, f, g, h, i, j, k, l, m, n, o, p, q);
+    const size = encodeMessage(buffer, 0, buffer.length, format as number, a as number, (b as number) | style,
+      c as number, d, e, f, g, h, i, j, k, l, m, n, o, p, q);
     return size < 0 ? statusWithSize(Status.OUT_OF_RANGE, ~size) : statusWithSize(Status.OK, size);
   };
   return encode;
@@ -98,7 +110,10 @@ function toWriter(encoder: Encode): (writer: MessageWriter, format: string, ...a
   };
 }
 
-/** The tokenize functions for a domain of the token database, or with tokens cut down by a mask. */
+/**
+ * The tokenize functions for a domain of the token database, or with tokens cut down by a mask.
+ * @redroot tokenizer
+ */
 export function tokenizer<Domain extends string = "", Mask extends number = 0xffffffff>(
   options: { domain?: Domain; mask?: Mask } = {},
 ): Tokenizer<Domain, Mask> {

@@ -55,6 +55,7 @@ export interface TraceRef<Module> extends Known<Module> {
   (kind: EventKind, label: string, options: EventOptions): number;
 }
 
+/** @redroot Tracer */
 export interface Tracer<Module extends string = string> {
   readonly module: Module;
   readonly moduleToken: number;

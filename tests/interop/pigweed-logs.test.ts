@@ -14,13 +14,17 @@ log.info("Battery %d mV, %.1f C", 3700, 23.5);
 log.warn("%u %08x %lld %c %s 100%%", 0xffffffff, 0xbeef, -(2n ** 40n), 65, "héllo");
 for (const value of values) log.error(\`Retry \${value} in \${Mode[Mode.Busy]}: \${statusName(Status.NOT_FOUND)}\`);
 log.info("Unit \${units}#%08x", tokenizer({ domain: "units" }).tokenizeString("volts"));
-log.info("%s", "x".repeat(200));`;
+log.info("%s", "x".repeat(200));
+((to = log) => to.info("%s", new RangeError("far")))();
+log.hexdump(2, "rx", Uint8Array.from({ length: 100 }, (_, at) => 255 - at));`;
 
 const DECODE = `
+import base64
 from pw_tokenizer import detokenize
 from pw_log_tokenized import FormatStringWithMetadata
 detokenizer = detokenize.Detokenizer("out/tokens.csv")
 for line in open("out/console.bin", encoding="utf-8"):
+    assert detokenizer.detokenize(base64.b64decode(line[1:])).ok()
     log = FormatStringWithMetadata(detokenizer.detokenize_text(line.rstrip()))
     print(log.module, log.file, log.message)`;
 
@@ -39,6 +43,9 @@ describe("logs from XS, against Pigweed's Python", () => {
       "Retry 0.1 in Busy: NOT_FOUND",
       "Unit volts",
       `${"x".repeat(126)}[...]`,
+      "RangeError: far",
+      "rx: 96 bytes at 0x0000",
+      "rx: 4 bytes at 0x0060",
     ];
     assert.deepEqual(
       lines,

@@ -1,6 +1,8 @@
 // The options that every command with an app to compile shares.
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { type Config, LEVEL_NAMES, type LevelName, loadConfig } from "../compiler/config.js";
+import { LEVEL_NAMES, type LevelName, loadConfig } from "../compiler/config.js";
+import type { EmitOptions } from "../compiler/emit.js";
+import { printWarning } from "../compiler/problem.js";
 
 export interface CompileFlags {
   readonly logLevel?: LevelName;
@@ -18,13 +20,10 @@ export function addCompileOptions(command: Command): Command {
 }
 
 /** The settings of the app in `root`, with what the flags override. */
-export async function compileSettings(
-  root: string,
-  flags: CompileFlags,
-): Promise<{ root: string; config: Config; typeCheck: boolean }> {
+export async function compileSettings(root: string, flags: CompileFlags): Promise<EmitOptions> {
   const config = await loadConfig(root);
   const log = { ...config.log, level: flags.logLevel ?? config.log?.level };
-  return { root, config: { ...config, log }, typeCheck: flags.typeCheck };
+  return { root, config: { ...config, log }, typeCheck: flags.typeCheck, onWarning: printWarning };
 }
 
 export function positiveNumber(text: string): number {

@@ -8,7 +8,10 @@ import { type CompileOptions, type Compiled, type CompiledModule, compile } from
 import { BASE_MANIFEST, manifestOf, manifestPath } from "./manifests.js";
 import { writeModules } from "./output.js";
 
-export interface BuildOptions extends Pick<CompileOptions, "entries" | "root" | "config" | "typeCheck"> {
+export interface BuildOptions extends Pick<
+  CompileOptions,
+  "entries" | "root" | "config" | "typeCheck" | "onWarning"
+> {
   readonly outDir: string;
   /** Builds a mod, for mcrun: Redroot's modules go into it too, without their native code. */
   readonly isMod?: boolean;
@@ -48,6 +51,7 @@ function forFirmware(options: BuildOptions): [Compiled, Manifest] {
         host,
         keepSpecifiers: true,
         typeCheck: options.typeCheck && !at,
+        onWarning: at ? undefined : options.onWarning,
       }),
     );
   const modules = builds[0].modules.filter(({ source }) => !libraryName(source));

@@ -3,16 +3,12 @@ import ts from "typescript";
 import { hash } from "../../modules/tokenizer/hash.js";
 import type { Config } from "./config.js";
 import { Constants } from "./constants.js";
+import { type Intrinsic, intrinsicOfType, tagOf } from "./intrinsics.js";
+import { Origins, Trust } from "./origins.js";
 import type { Problem } from "./problem.js";
+import { isAccess, unwrap } from "./syntax.js";
+import { Steps, type Temporaries } from "./temporaries.js";
 import type { PlacedToken } from "./token-table.js";
-
-/** One of Redroot's functions, as the type of a call's callee reveals it. */
-export interface Intrinsic {
-  /** The word after `@redroot` in the doc comment of the function or its interface. */
-  readonly name: string;
-  /** The interface's type arguments: the value of each that is a literal, and otherwise undefined. */
-  readonly settings: readonly (string | number | undefined)[];
-}
 
 /** Replaces a call. Returning undefined keeps it, and REMOVED leaves nothing of it. */
 export type Rewriter = (
@@ -20,6 +16,11 @@ export type Rewriter = (
   intrinsic: Intrinsic,
   context: FileContext,
 ) => ts.Expression | typeof REMOVED | undefined;
+
+interface Visit {
+  (node: ts.Expression): ts.Expression;
+  (node: ts.BindingName): ts.BindingName;
+}
 
 export const REMOVED = Symbol("removed");
 
@@ -35,44 +36,10 @@ export function placeIn(file: ts.SourceFile, position: number): Omit<Problem, "m
   return { file: relative(process.cwd(), file.fileName), line: line + 1, column: character + 1 };
 }
 
-export function tagOf(symbol: ts.Symbol | undefined): string | undefined {
-  for (const declaration of symbol?.declarations ?? [])
-    for (const tag of ts.getJSDocTags(declaration))
-      if (tag.tagName.text === "redroot") return ts.getTextOfJSDocComment(tag.comment)?.trim();
-  return undefined;
-}
-
-/** Whether any member of a union, or part of an intersection, is the interface with this tag. */
-export function hasBrand(type: ts.Type, tag: string): boolean {
-  return type.isUnionOrIntersection()
-    ? type.types.some((part) => hasBrand(part, tag))
-    : tagOf(type.symbol) === tag;
-}
-
-/** A numeric literal. Tokens are written signed, because XS keeps only int32 values in its short form. */
-export function int32(value: number): ts.Expression {
-  const literal = ts.factory.createNumericLiteral(Math.abs(value | 0));
-  return (value | 0) < 0 ? ts.factory.createPrefixMinus(literal) : literal;
-}
-
-/** `receiver.method(...args)`; a receiver that is a string names a global. */
-export function callMethod(
-  receiver: ts.Expression | string,
-  method: string,
-  args: readonly ts.Expression[],
-): ts.Expression {
-  const { factory } = ts;
-  const object = typeof receiver === "string" ? factory.createIdentifier(receiver) : receiver;
-  return factory.createCallExpression(
-    factory.createPropertyAccessExpression(object, method),
-    undefined,
-    args,
-  );
-}
-
 /** What a rewriter can ask about the file it is in, and what it adds to. */
 export class FileContext {
   readonly tokens: PlacedToken[] = [];
+  readonly origins: Origins;
   readonly constants: Constants;
 
   constructor(
@@ -82,30 +49,27 @@ export class FileContext {
     readonly checker: ts.TypeChecker,
     readonly config: Config,
     /** Transforms an expression that the rewritten call keeps. */
-    readonly visit: (node: ts.Expression) => ts.Expression,
-    /** Declares a variable in the enclosing function. */
-    readonly temporary: () => ts.Identifier,
+    readonly visit: Visit,
+    readonly temporaries: Temporaries,
   ) {
-    this.constants = new Constants(checker);
+    this.origins = new Origins(checker);
+    this.constants = new Constants(checker, this.origins);
   }
 
-  intrinsicOf(callee: ts.Expression): Intrinsic | undefined {
-    const type = this.checker.getTypeAtLocation(callee).getNonNullableType();
-    const members = type.isUnion() ? type.types : [type];
-    const name = tagOf(members[0].symbol);
-    if (!name || members.some((member) => member.symbol !== members[0].symbol)) return undefined;
-    const [first, ...others] = members.map((member) =>
-      ((member as ts.TypeReference).target
-        ? this.checker.getTypeArguments(member as ts.TypeReference)
-        : []
-      ).map((argument) =>
-        argument.isStringLiteral() || argument.isNumberLiteral() ? argument.value : undefined,
-      ),
-    );
-    return {
-      name,
-      settings: first.map((value, at) => (others.every((it) => it[at] === value) ? value : undefined)),
-    };
+  intrinsicOf(node: ts.Expression): Intrinsic | undefined {
+    return intrinsicOfType(this.checker, this.checker.getTypeAtLocation(node));
+  }
+
+  /** Whether `node` is, beyond doubt, the function of Redroot's that has this tag. */
+  isFunction(node: ts.Expression, tag: string): boolean {
+    const { node: declaration, path, trust } = this.origins.of(node);
+    const name =
+      trust === Trust.CERTAIN && !path.length && ts.isFunctionDeclaration(declaration) && declaration.name;
+    return Boolean(name && tagOf(this.checker.getSymbolAtLocation(name)) === tag);
+  }
+
+  steps(): Steps {
+    return new Steps(this.temporaries);
   }
 
   placeOf(node: ts.Node): Omit<Problem, "message"> {
@@ -132,29 +96,13 @@ export class FileContext {
     return call.arguments;
   }
 
-  /** The object that a method is called on; for a method that was taken off its object, the method. */
-  receiverOf(call: ts.CallExpression): ts.Expression {
-    const callee = call.expression;
-    return ts.isPropertyAccessExpression(callee) && !call.questionDotToken ? callee.expression : callee;
+  /** Whether evaluating `node` can be left out: it is a name, or a member of a module or of a frozen table. */
+  isInert(wrapped: ts.Expression): boolean {
+    const node = unwrap(wrapped);
+    if (ts.isIdentifier(node) || ts.isLiteralExpression(node)) return true;
+    if (!isAccess(node) || !this.isInert(node.expression)) return false;
+    const isPrivate = ts.isPropertyAccessExpression(node) && ts.isPrivateIdentifier(node.name);
+    const origin = this.origins.of(node);
+    return !isPrivate && origin.trust === Trust.CERTAIN && !origin.path.length && origin.node !== node;
   }
-
-  /**
-   * Builds a replacement for a call that keeps what evaluating its receiver did: side effects, and the short
-   * circuit of `?.`. `build` gets the receiver, to use as often as it likes.
-   */
-  withReceiver(call: ts.CallExpression, build: (receiver: ts.Expression) => ts.Expression): ts.Expression {
-    const { factory } = ts;
-    const receiver = this.receiverOf(call);
-    if (isPlainPath(receiver) && !ts.isOptionalChain(call)) return build(receiver);
-    const held = this.temporary();
-    const hold = factory.createAssignment(held, this.visit(receiver));
-    return ts.isOptionalChain(call)
-      ? factory.createLogicalAnd(hold, build(held))
-      : factory.createComma(hold, build(held));
-  }
-}
-
-function isPlainPath(node: ts.Expression): boolean {
-  if (ts.isPropertyAccessExpression(node)) return isPlainPath(node.expression);
-  return ts.isIdentifier(node) || node.kind === ts.SyntaxKind.ThisKeyword;
 }

@@ -1,47 +1,46 @@
 // Reads a call's format and arguments, for logs and for the tokenize functions alike.
 import ts from "typescript";
+import { TEMPLATE } from "../../modules/tokenizer/arguments.js";
 import { ArgType, type Specifier, parseFormat } from "../../modules/tokenizer/format.js";
-import { MessagePlan, type ValueKind } from "../../modules/tokenizer/plan.js";
-import { isConcatenation, unwrap } from "./constants.js";
+import { MessagePlan } from "../../modules/tokenizer/plan.js";
 import type { FileContext } from "./context.js";
-import { nestedToken } from "./nested.js";
+import { type NestedToken, nestedToken, withNames } from "./nested.js";
+import { isConcatenation, unwrap } from "./syntax.js";
+import { ableToWait, fits, kindOf, settled } from "./values.js";
 
 export interface Message {
   readonly plan: MessagePlan;
   /** One for each of the plan's types, already transformed. */
   readonly args: ts.Expression[];
+  /** The plan's `numbers`, with TEMPLATE if the encoder has a template's values to make text. */
+  readonly numbers: number;
 }
 
-const { NumberLike, BigIntLike, BooleanLike, StringLike, Null, Undefined } = ts.TypeFlags;
+interface Draft {
+  readonly plan: MessagePlan;
+  readonly args: ts.Expression[];
+  /** By the index of their argument, the names whose values are not known until run time. */
+  readonly names: Map<number, NestedToken>;
+}
 
-const ACCEPTED: Record<ArgType, { flags: ts.TypeFlags; name: string }> = {
+const { NumberLike, BigIntLike, BooleanLike, Any, Never } = ts.TypeFlags;
+
+/** `%s` takes anything. */
+const ACCEPTED: Partial<Record<ArgType, { flags: ts.TypeFlags; name: string }>> = {
   [ArgType.INT32]: { flags: NumberLike | BooleanLike, name: "a number" },
   [ArgType.INT64]: { flags: NumberLike | BigIntLike, name: "a number or a bigint" },
   [ArgType.FLOAT]: { flags: NumberLike, name: "a number" },
-  [ArgType.STRING]: { flags: StringLike | Null | Undefined, name: "a string" },
 };
-
-function fits(checker: ts.TypeChecker, type: ts.Type, flags: ts.TypeFlags): boolean {
-  const known = checker.getBaseConstraintOfType(type) ?? type;
-  if (known.isUnion()) return known.types.every((member) => fits(checker, member, flags));
-  if (known.isIntersection()) return known.types.some((part) => fits(checker, part, flags));
-  return (known.flags & (flags | ts.TypeFlags.Any | ts.TypeFlags.Never)) !== 0;
-}
-
-/** `any` counts as a number: the message then finds its form at run time. */
-function kindOf({ checker }: FileContext, node: ts.Expression): ValueKind {
-  const type = checker.getTypeAtLocation(node).getNonNullableType();
-  return fits(checker, type, NumberLike) ? "number" : fits(checker, type, BigIntLike) ? "bigint" : "other";
-}
 
 function checkType(context: FileContext, node: ts.Expression, type: ArgType, what: string): void {
   const { checker } = context;
   const actual = checker.getTypeAtLocation(node);
-  if (fits(checker, actual, ACCEPTED[type].flags)) return;
+  const accepted = ACCEPTED[type];
+  if (!accepted || fits(checker, actual, accepted.flags | Any | Never)) return;
   const name = checker.typeToString(checker.getBaseTypeOfLiteralType(actual));
   const hint =
     type === ArgType.INT32 && fits(checker, actual, BigIntLike) ? "; a bigint needs ll, as in %lld" : "";
-  context.reject(node, `${what} takes ${ACCEPTED[type].name}, but this is ${name}${hint}`);
+  context.reject(node, `${what} takes ${accepted.name}, but this is ${name}${hint}`);
 }
 
 function checkCount(
@@ -55,29 +54,10 @@ function checkCount(
   context.reject(args[count] ?? format, message);
 }
 
-/** Adds a value that prints as JavaScript prints it. */
-function addValue(context: FileContext, message: Message, node: ts.Expression): void {
-  const nested = nestedToken(context, node);
-  message.plan.addValue(nested ?? kindOf(context, node));
-  message.args.push(nested ? context.visit(nested.value) : asValue(context, node));
-}
-
-/** `%s` sends null as NULL, where JavaScript prints "null". */
-function asValue(context: FileContext, node: ts.Expression): ts.Expression {
-  const { factory } = ts;
-  const { checker } = context;
-  const value = context.visit(node);
-  const mayBeNull = checker.isTypeAssignableTo(checker.getNullType(), checker.getTypeAtLocation(node));
-  if (!mayBeNull || kindOf(context, node) === "number") return value;
-  const held = context.temporary();
-  const isNull = factory.createStrictEquality(factory.createAssignment(held, value), factory.createNull());
-  return factory.createConditionalExpression(
-    isNull,
-    undefined,
-    factory.createStringLiteral("null"),
-    undefined,
-    held,
-  );
+/** Adds the argument of a name that the plan has just been given. */
+function addName(context: FileContext, draft: Draft, nested: NestedToken): void {
+  if (nested.lookUp) draft.names.set(draft.args.length, nested);
+  draft.args.push(context.visit(nested.value));
 }
 
 function hasTemplate(wrapped: ts.Expression): boolean {
@@ -88,7 +68,7 @@ function hasTemplate(wrapped: ts.Expression): boolean {
 }
 
 function constantText(context: FileContext, node: ts.Expression): string {
-  const text = context.constants.of(node);
+  const text = context.constants.presumed(node);
   if (text !== undefined) return `${text}`;
   return context.reject(
     node,
@@ -96,25 +76,50 @@ function constantText(context: FileContext, node: ts.Expression): string {
   );
 }
 
-function addTemplate(context: FileContext, message: Message, wrapped: ts.Expression): void {
+/** A template's text and values, in order. */
+function partsOf(context: FileContext, wrapped: ts.Expression): (string | ts.Expression)[] {
   const node = unwrap(wrapped);
-  if (isConcatenation(node) && hasTemplate(node)) {
-    addTemplate(context, message, node.left);
-    addTemplate(context, message, node.right);
-  } else if (ts.isTemplateExpression(node)) {
-    message.plan.addText(node.head.text);
-    for (const { expression, literal } of node.templateSpans) {
-      const constant = context.constants.of(expression);
-      if (typeof constant === "string") message.plan.addText(constant);
-      else addValue(context, message, expression);
-      message.plan.addText(literal.text);
+  if (isConcatenation(node) && hasTemplate(node))
+    return [...partsOf(context, node.left), ...partsOf(context, node.right)];
+  if (!ts.isTemplateExpression(node)) return [constantText(context, node)];
+  const spans = node.templateSpans.flatMap(({ expression, literal }) => {
+    const constant = context.constants.of(expression);
+    return [typeof constant === "string" ? constant : expression, literal.text];
+  });
+  return [node.head.text, ...spans];
+}
+
+/** Returns whether the encoder is left any value to make text. */
+function addTemplate(context: FileContext, draft: Draft, format: ts.Expression, isDirect: boolean): boolean {
+  const parts = partsOf(context, format);
+  const values = parts.filter((part) => typeof part !== "string");
+  const names = values.map((value) => nestedToken(context, value));
+  const waiting = ableToWait(
+    context,
+    values.map((value, at) => names[at]?.value ?? value),
+    isDirect,
+  );
+  let isAnyWaiting = false;
+  for (const part of parts) {
+    if (typeof part === "string") {
+      draft.plan.addText(part);
+      continue;
     }
-  } else message.plan.addText(constantText(context, node));
+    const nested = names[values.indexOf(part)];
+    const kind = nested ?? kindOf(context, part);
+    draft.plan.addValue(kind);
+    if (nested) addName(context, draft, nested);
+    else if (waiting.includes(part)) {
+      draft.args.push(context.visit(part));
+      isAnyWaiting = true;
+    } else draft.args.push(settled(context, context.visit(part), kind));
+  }
+  return isAnyWaiting;
 }
 
 function addPrintf(
   context: FileContext,
-  message: Message,
+  draft: Draft,
   format: ts.Expression,
   args: readonly ts.Expression[],
 ): void {
@@ -122,31 +127,34 @@ function addPrintf(
   const whole = new MessagePlan().addPrintf(text);
   checkCount(context, format, args, whole.types.length);
   function addArgument(type: ArgType, what: string): void {
-    const node = args[message.args.length];
+    const node = args[draft.args.length];
     checkType(context, node, type, what);
-    message.args.push(context.visit(node));
+    draft.args.push(context.visit(node));
   }
   function addSpecifier(specifier: Specifier): void {
-    const nested = specifier.source === "%s" && nestedToken(context, args[message.args.length]);
-    message.plan.addPrintf(nested ? nested.format : specifier.source);
-    if (nested) return void message.args.push(context.visit(nested.value));
+    const nested = specifier.source === "%s" && nestedToken(context, args[draft.args.length]);
+    if (nested) {
+      draft.plan.addValue(nested);
+      return addName(context, draft, nested);
+    }
+    draft.plan.addPrintf(specifier.source);
     for (const amount of [specifier.width, specifier.precision])
       if (amount === "*") addArgument(ArgType.INT32, `the * of ${specifier.source}`);
     addArgument(specifier.type, specifier.source);
   }
   for (const part of parseFormat(text).parts) {
-    if (typeof part === "string") message.plan.addText(part);
+    if (typeof part === "string") draft.plan.addText(part);
     else addSpecifier(part);
   }
 }
 
 function addBraces(
   context: FileContext,
-  message: Message,
+  draft: Draft,
   format: ts.Expression,
   args: readonly ts.Expression[],
 ): void {
-  const { plan } = message;
+  const { plan } = draft;
   const nested = args.map((node) => nestedToken(context, node));
   plan.addBraces(
     constantText(context, format),
@@ -155,27 +163,39 @@ function addBraces(
   checkCount(context, format, args, plan.types.length);
   args.forEach((node, at) => {
     const isValue = plan.types[at] === ArgType.STRING || (plan.numbers >> at) & 1;
-    if (nested[at] && !isValue) return void message.args.push(context.visit(nested[at]!.value));
+    if (nested[at] && plan.types[at] !== ArgType.STRING) return addName(context, draft, nested[at]);
     if (!isValue) checkType(context, node, plan.types[at], "this placeholder");
-    message.args.push(isValue ? asValue(context, node) : context.visit(node));
+    draft.args.push(context.visit(node));
   });
 }
 
-/** `suffix` is printf text to follow the format; the caller adds its arguments. */
+export interface MessageOptions {
+  readonly style: "printf" | "fmt";
+  /** printf text to follow the format; the caller adds its arguments. */
+  readonly suffix?: string;
+  /** Whether the arguments always reach the encoder, and nothing else runs in between. */
+  readonly isDirect?: boolean;
+}
+
 export function readMessage(
   context: FileContext,
   [format, ...args]: readonly ts.Expression[],
-  style: "printf" | "fmt",
-  suffix = "",
+  { style, suffix = "", isDirect = false }: MessageOptions,
 ): Message {
-  const message: Message = { plan: new MessagePlan(), args: [] };
+  const draft: Draft = { plan: new MessagePlan(), args: [], names: new Map() };
+  const { plan } = draft;
+  let isTemplate = false;
   try {
-    if (!args.length && hasTemplate(format)) addTemplate(context, message, format);
-    else (style === "printf" ? addPrintf : addBraces)(context, message, format, args);
-    message.plan.addPrintf(suffix);
+    if (!args.length && hasTemplate(format)) isTemplate = addTemplate(context, draft, format, isDirect);
+    else (style === "printf" ? addPrintf : addBraces)(context, draft, format, args);
+    plan.addPrintf(suffix);
   } catch (error) {
     if (error instanceof SyntaxError) context.reject(format, error.message);
     throw error;
   }
-  return message;
+  return {
+    plan,
+    args: withNames(context, draft.args, plan.numbers, draft.names),
+    numbers: plan.numbers | (isTemplate ? TEMPLATE : 0),
+  };
 }

@@ -12,6 +12,10 @@ export function placeOf({ file, line, column }: Omit<Problem, "message">): strin
   return [file, line, column].filter((part) => part !== undefined).join(":");
 }
 
+export function printWarning(warning: Problem): void {
+  console.error(`${placeOf(warning)}: warning: ${warning.message}`);
+}
+
 export class CompileError extends UserError {
   override readonly name = "CompileError";
 

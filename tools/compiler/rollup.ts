@@ -24,6 +24,7 @@ export interface PluginOptions {
 /** The part of rollup's plugin context that is used, so that the package need not depend on rollup. */
 interface Context {
   error(error: { message: string; loc?: { file?: string; line: number; column: number } }): never;
+  warn(message: string): void;
   emitFile(file: { type: "asset"; fileName: string; source: string }): string;
 }
 
@@ -79,6 +80,7 @@ export default function redroot({
         config: settings,
         typeCheck,
         mayOmitTypes: true,
+        onWarning: (warning) => this.warn(`${placeOf(warning)}: ${warning.message}`),
       });
       emitted.tokens.forEach((token) => table.add(token));
       report(this, [...emitted.problems, ...table.problems]);

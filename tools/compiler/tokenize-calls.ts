@@ -1,8 +1,10 @@
 import ts from "typescript";
 import { packTypes } from "../../modules/tokenizer/arguments.js";
 import { hash } from "../../modules/tokenizer/hash.js";
-import { type FileContext, type Rewriter, int32 } from "./context.js";
+import { withHolder } from "./callee.js";
+import type { FileContext, Rewriter } from "./context.js";
 import { readMessage } from "./message.js";
+import { int32 } from "./syntax.js";
 
 /** Gives the function that puts a text in the call's domain, under its mask. */
 function tokenMaker(
@@ -24,7 +26,7 @@ function tokenMaker(
 const tokenize: Rewriter = (call, { settings: [style, ...scope] }, context) => {
   const [target, ...rest] = context.argumentsOf(call, 2);
   const tokenOf = tokenMaker(context, call, scope);
-  const { plan, args } = readMessage(context, rest, style === "fmt" ? "fmt" : "printf");
+  const { plan, args } = readMessage(context, rest, { style: style === "fmt" ? "fmt" : "printf" });
   const head = [
     tokenOf(plan.format),
     plan.numbers && tokenOf(plan.textFormat),
@@ -37,9 +39,10 @@ const tokenize: Rewriter = (call, { settings: [style, ...scope] }, context) => {
 
 const tokenizeString: Rewriter = (call, { settings }, context) => {
   const [node] = context.argumentsOf(call, 1);
-  const text = context.constants.of(node);
+  const text = context.constants.presumed(node);
   if (typeof text !== "string") return context.reject(node, "only a constant string can be tokenized");
-  return ts.factory.createNumericLiteral(tokenMaker(context, call, settings)(text));
+  const token = tokenMaker(context, call, settings)(text);
+  return withHolder(context, call, () => ts.factory.createNumericLiteral(token));
 };
 
 export const tokenizeRewriters: Record<string, Rewriter> = { tokenize, tokenizeString };

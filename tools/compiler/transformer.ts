@@ -6,8 +6,11 @@ import { libraryName, portablePath } from "../package.js";
 import type { Config } from "./config.js";
 import { removeUnused } from "./constants.js";
 import { FileContext, REMOVED, Rejection, type Rewriter } from "./context.js";
+import { escapeAt } from "./escapes.js";
+import { hexdumpOf, rewriteHexdump } from "./hexdump-calls.js";
 import { logRewriters } from "./log-calls.js";
 import type { Problem } from "./problem.js";
+import { Temporaries } from "./temporaries.js";
 import type { PlacedToken } from "./token-table.js";
 import { tokenizeRewriters } from "./tokenize-calls.js";
 import { traceRewriters } from "./trace-calls.js";
@@ -20,6 +23,7 @@ const REWRITERS: Partial<Record<string, Rewriter>> = {
   ...logRewriters,
   ...tokenizeRewriters,
   ...traceRewriters,
+  logHexdump: rewriteHexdump,
   TRY: rejectTry,
 };
 
@@ -29,11 +33,20 @@ export interface TransformOptions {
   readonly config: Config;
   onToken(token: PlacedToken): void;
   onProblem(problem: Problem): void;
+  /** Gets the places whose calls work, but keep their text. Without it, they are not looked for. */
+  onWarning?(warning: Problem): void;
 }
 
 /** Adds the statement by which a file says which tokens it was built with; see modules/tokenizer/build.ts. */
 function stamp(file: ts.SourceFile, context: FileContext): ts.SourceFile {
-  if (!context.tokens.length) return file;
+  // A file that has its own `globalThis` cannot reach the global, and goes without.
+  const global = context.checker.resolveName(
+    "globalThis",
+    context.file,
+    ts.SymbolFlags.Value | ts.SymbolFlags.Alias,
+    true,
+  );
+  if (!context.tokens.length || global) return file;
   const entries = new Set(
     context.tokens.map(({ token, domain, text }) => JSON.stringify([token, domain, text])),
   );
@@ -58,23 +71,53 @@ export function createTransformer(
 ): ts.TransformerFactory<ts.SourceFile> {
   return (transformation) => (file) => {
     const library = libraryName(file.fileName);
+    const temporaries = new Temporaries(transformation);
     const context: FileContext = new FileContext(
       file,
       library ? `${library}.ts` : portablePath(options.root, file.fileName),
       program.getTypeChecker(),
       options.config,
-      (node) => visit(node) as ts.Expression,
-      () => factory.createTempVariable(transformation.hoistVariableDeclaration),
+      (node: ts.Node) => visit(node) as ts.Identifier,
+      temporaries,
     );
 
+    // A node may be visited twice, when its call is read and then left as it is.
+    const reported = new Set<string>();
+    function report(problem: Problem, tell: ((problem: Problem) => void) | undefined): void {
+      if (!reported.has(JSON.stringify(problem))) tell?.(problem);
+      reported.add(JSON.stringify(problem));
+    }
+    function warn(node: ts.Node, message: string | undefined): void {
+      if (message) report({ ...context.placeOf(node), message }, options.onWarning);
+    }
+
     function rewriteCall(call: ts.CallExpression): ts.Expression | typeof REMOVED {
-      const intrinsic = context.intrinsicOf(call.expression);
-      const result = intrinsic && REWRITERS[intrinsic.name]?.(call, intrinsic, context);
+      const intrinsic = context.intrinsicOf(call.expression) ?? hexdumpOf(context, call.expression);
+      const rewriter = intrinsic && REWRITERS[intrinsic.name];
+      if (!rewriter) return visitChildren(call);
+      const [result, guess] = context.constants.guessing(() => rewriter(call, intrinsic, context));
       if (result === REMOVED) return result;
-      return result ? ts.setSourceMapRange(result, call) : ts.visitEachChild(call, visit, transformation);
+      if (guess)
+        warn(guess, "only its type says that this is constant, so the call keeps its text; make it a const");
+      // A log's rewriter has allowed for that itself.
+      const isKept = !result || (guess && !intrinsic.name.startsWith("log"));
+      return isKept ? visitChildren(call) : ts.setSourceMapRange(result, call);
+    }
+
+    /** Where a call in the middle of a `?.` chain has been replaced, the next link must stop the chain again. */
+    function visitChildren<T extends ts.Node>(node: T): T {
+      const result = ts.visitEachChild(node, visit, transformation);
+      if (result === node || !ts.isOptionalChain(result) || ts.isNonNullExpression(result)) return result;
+      if (
+        result.questionDotToken ||
+        ts.isOptionalChain(ts.skipPartiallyEmittedExpressions(result.expression))
+      )
+        return result;
+      return Object.assign(result, { questionDotToken: factory.createToken(ts.SyntaxKind.QuestionDotToken) });
     }
 
     function rewrite(node: ts.Node): ts.VisitResult<ts.Node> {
+      if (options.onWarning && !library) warn(node, escapeAt(context, node));
       const expanded = expandTry(context, node);
       if (expanded) return expanded;
       if (ts.isExpressionStatement(node)) {
@@ -86,17 +129,17 @@ export function createTransformer(
             : factory.updateExpressionStatement(node, call);
         }
       }
-      if (!ts.isCallExpression(node)) return ts.visitEachChild(node, visit, transformation);
+      if (!ts.isCallExpression(node)) return visitChildren(node);
       const call = rewriteCall(node);
       return call === REMOVED ? factory.createVoidZero() : call;
     }
 
     function visit(node: ts.Node): ts.VisitResult<ts.Node> {
       try {
-        return rewrite(node);
+        return temporaries.within(node, () => rewrite(node));
       } catch (error) {
         if (!(error instanceof Rejection)) throw error;
-        options.onProblem(error.problem);
+        report(error.problem, options.onProblem);
         return node;
       }
     }

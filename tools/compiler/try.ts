@@ -1,9 +1,10 @@
 // `const x = TRY(f())` becomes `t = f(); if (t is an error) return t; const x = t's value`.
 import ts from "typescript";
 import { STATUS_BITS, STATUS_MASK } from "../../modules/status/result.js";
-import { Status } from "../../modules/status/status.js";
-import { unwrap } from "./constants.js";
-import { type FileContext, type Rewriter, callMethod, hasBrand, int32 } from "./context.js";
+import type { FileContext, Rewriter } from "./context.js";
+import { hasBrand } from "./intrinsics.js";
+import { choose, int32, isAccess, isNumber, unwrap } from "./syntax.js";
+import type { Steps } from "./temporaries.js";
 
 const { factory } = ts;
 
@@ -14,13 +15,21 @@ function asTry(context: FileContext, node: ts.Expression | undefined): ts.CallEx
     : undefined;
 }
 
+/** The `R` of a Generator<T, R>, an Iterator<T, R>, an Iterable<T, R> or their kin. */
+function resultOfGenerator(checker: ts.TypeChecker, type: ts.Type): ts.Type {
+  const isIterator = /^(Async)?(Generator|Itera\w+)$/.test(type.symbol?.name ?? "");
+  return (isIterator && checker.getTypeArguments(type as ts.TypeReference)[1]) || type;
+}
+
 /** What the enclosing function returns, or promises. Rejects a function that cannot return an error. */
 function returnTypeAt(context: FileContext, call: ts.CallExpression): ts.Type {
   const { checker } = context;
   const owner = ts.findAncestor(call, (it) => ts.isFunctionLike(it) || ts.isClassStaticBlockDeclaration(it));
   if (!owner || !ts.isFunctionLike(owner) || ts.isConstructorDeclaration(owner) || ts.isSetAccessor(owner))
     context.reject(call, "TRY must be inside a function that can return a Status");
-  const declared = checker.getSignatureFromDeclaration(owner)!.getReturnType();
+  const returned = checker.getSignatureFromDeclaration(owner)!.getReturnType();
+  const isGenerator = "asteriskToken" in owner && owner.asteriskToken;
+  const declared = isGenerator ? resultOfGenerator(checker, returned) : returned;
   const type = checker.getAwaitedType(declared) ?? declared;
   const isUntyped =
     type.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown) || /\.m?js$/.test(context.file.fileName);
@@ -33,66 +42,91 @@ function returnTypeAt(context: FileContext, call: ts.CallExpression): ts.Type {
   return type;
 }
 
-/** The statements that return early, and the value that is left if they do not. */
-function expand(context: FileContext, call: ts.CallExpression): [ts.Statement, ts.Expression] {
-  const [operand] = context.argumentsOf(call, 1);
+/** The statement that runs `steps` and may return early, and the value that is left if it does not. */
+function expand(context: FileContext, call: ts.CallExpression, steps: Steps): [ts.Statement, ts.Expression] {
+  const [operand, ...surplus] = context.argumentsOf(call, 1);
   const { checker } = context;
   const type = checker.getTypeAtLocation(operand);
   if ((checker.getAwaitedType(type) ?? type) !== type)
     context.reject(operand, "this is a promise; write TRY(await ...)");
+  if (!context.isInert(call.expression)) context.reject(call, "call TRY by its name");
   const keepsSize = hasBrand(returnTypeAt(context, call), "SizeBrand");
-  const held = context.temporary();
-  // Not `typeof`, whose string would be copied to the heap at each use in a module that "preload" names.
-  const isNumber = (value: ts.Expression): ts.Expression => callMethod("Number", "isInteger", [value]);
+  const held = steps.hold(context.visit(operand));
+  for (const node of surplus) steps.run(context.visit(node));
   const status = factory.createBitwiseAnd(held, int32(STATUS_MASK));
-  const isError = factory.createLogicalAnd(
-    isNumber(factory.createAssignment(held, context.visit(operand))),
-    factory.createStrictInequality(status, int32(Status.OK)),
-  );
-  const check = factory.createIfStatement(isError, factory.createReturnStatement(keepsSize ? held : status));
+  const isWhole = factory.createStrictEquality(factory.createModulo(held, int32(1)), int32(0));
+  const isError = [isNumber(held), status, isWhole].reduce(factory.createLogicalAnd);
+  const exit = factory.createReturnStatement(keepsSize ? held : status);
   const size = factory.createUnsignedRightShift(held, int32(STATUS_BITS));
   return [
-    ts.setTextRange(check, call),
-    factory.createConditionalExpression(isNumber(held), undefined, size, undefined, held),
+    ts.setTextRange(factory.createIfStatement(steps.before(isError), exit), call),
+    choose(factory.createLogicalAnd(isNumber(held), isWhole), size, held),
   ];
 }
 
-/** The statements that replace one that uses TRY; undefined for any other. */
-export function expandTry(context: FileContext, node: ts.Node): ts.Statement[] | undefined {
-  if (ts.isExpressionStatement(node)) {
-    const { expression } = node;
-    const isAssignment = ts.isBinaryExpression(expression) && isAssigning(expression.operatorToken.kind);
-    const call = asTry(context, isAssignment ? expression.right : expression);
-    if (!call) return undefined;
-    const [check, value] = expand(context, call);
-    if (!isAssignment) return [check];
-    const assignment = factory.updateBinaryExpression(
-      expression,
-      context.visit(expression.left),
-      expression.operatorToken,
-      value,
-    );
-    return [check, factory.updateExpressionStatement(node, assignment)];
-  }
-  if (!ts.isVariableStatement(node)) return undefined;
-  const { declarations, flags } = node.declarationList;
-  if (!declarations.some((it) => asTry(context, it.initializer))) return undefined;
-  return declarations.flatMap((it) => {
+/** Evaluates the object and the key of an assignment's target, which come before its right side. */
+function holdTarget(context: FileContext, target: ts.Expression, steps: Steps): ts.Expression {
+  const node = unwrap(target);
+  if (!isAccess(node)) return context.visit(target);
+  const isSuper = node.expression.kind === ts.SyntaxKind.SuperKeyword;
+  const object = isSuper ? node.expression : steps.hold(context.visit(node.expression));
+  return ts.isPropertyAccessExpression(node)
+    ? factory.createPropertyAccessExpression(object, node.name)
+    : factory.createElementAccessExpression(object, steps.hold(context.visit(node.argumentExpression)));
+}
+
+function expandAssignment(
+  context: FileContext,
+  node: ts.BinaryExpression,
+  call: ts.CallExpression,
+): ts.Statement[] {
+  const steps = context.steps();
+  const target = holdTarget(context, node.left, steps);
+  // `x += TRY(f())` reads x before f can change it.
+  const old = node.operatorToken.kind === ts.SyntaxKind.EqualsToken ? undefined : steps.hold(target);
+  const [check, value] = expand(context, call, steps);
+  const result = old ? factory.createBinaryExpression(old, node.operatorToken, value) : value;
+  const assignment = factory.createExpressionStatement(factory.createAssignment(target, result));
+  return [check, ts.setTextRange(assignment, node)];
+}
+
+function expandDeclarations(context: FileContext, list: ts.VariableDeclarationList): ts.Statement[] {
+  return list.declarations.flatMap((it) => {
     const call = asTry(context, it.initializer);
     const [check, value] = call
-      ? expand(context, call)
+      ? expand(context, call, context.steps())
       : [undefined, it.initializer && context.visit(it.initializer)];
-    const list = factory.createVariableDeclarationList(
-      [factory.updateVariableDeclaration(it, it.name, undefined, undefined, value)],
-      flags & ts.NodeFlags.BlockScoped,
+    const single = factory.createVariableDeclarationList(
+      [factory.updateVariableDeclaration(it, context.visit(it.name), undefined, undefined, value)],
+      list.flags & ts.NodeFlags.BlockScoped,
     );
-    return [check ?? [], ts.setTextRange(factory.createVariableStatement(undefined, list), it)].flat();
+    return [check ?? [], ts.setTextRange(factory.createVariableStatement(undefined, single), it)].flat();
   });
 }
 
-/** `=` and `+=`; the likes of `??=` would not always evaluate their right side. */
+/** What replaces a statement that uses TRY; undefined for any other. */
+export function expandTry(context: FileContext, node: ts.Node): ts.VisitResult<ts.Statement> | undefined {
+  if (ts.isVariableStatement(node)) {
+    const hasTry = node.declarationList.declarations.some((it) => asTry(context, it.initializer));
+    return hasTry ? expandDeclarations(context, node.declarationList) : undefined;
+  }
+  if (!ts.isExpressionStatement(node)) return undefined;
+  const expression = unwrap(node.expression);
+  const isAssignment = ts.isBinaryExpression(expression) && isAssigning(expression.operatorToken.kind);
+  const call = asTry(context, isAssignment ? expression.right : expression);
+  if (!call) return undefined;
+  // A block, so that an `else` after it stays with the `if` that the author wrote.
+  return factory.createBlock(
+    isAssignment ? expandAssignment(context, expression, call) : [expand(context, call, context.steps())[0]],
+  );
+}
+
+/** `=`, `+=` and the like; but not `??=`, `||=` and `&&=`, which do not always evaluate their right side. */
 function isAssigning(operator: ts.SyntaxKind): boolean {
-  return operator === ts.SyntaxKind.EqualsToken || operator === ts.SyntaxKind.PlusEqualsToken;
+  const { FirstAssignment, LastAssignment } = ts.SyntaxKind;
+  return (
+    operator >= FirstAssignment && operator <= LastAssignment && !/[?|&]{2}/.test(ts.tokenToString(operator)!)
+  );
 }
 
 /** Reached only by a TRY that `expandTry` did not take. */

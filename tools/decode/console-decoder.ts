@@ -162,7 +162,9 @@ export class ConsoleDecoder {
           entry.message?.length &&
           (this.#detokenizer.decode(entry.message) ?? decodeUntokenized(entry.message, this.#detokenizer));
         this.#lose(entry.dropped, "logs", reason || "the device's buffer was full", time);
-      } else this.#onMessage(decodeLogEntry(entry, time, this.#trace.database, this.#detokenizer));
+      } else
+        for (const line of decodeLogEntry(entry, time, this.#trace.database, this.#detokenizer))
+          this.#onMessage(line);
     }
   }
 

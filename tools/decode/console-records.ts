@@ -11,6 +11,8 @@ export interface LogLine {
   readonly module: string;
   readonly file: string;
   readonly line: number;
+  /** The function that made the call, if it has a name. */
+  readonly function?: string;
   /** `$` and Base64 if the database lacks its token. */
   readonly message: string;
 }

@@ -1,6 +1,7 @@
 import { LEVEL_LABELS } from "../../modules/log/metadata.js";
 import type { LogLine, TextRecord } from "./console-records.js";
 import type { Detokenizer } from "./detokenizer.js";
+import { linesOf } from "./log-entry.js";
 
 /** A line of `base64Backend`'s, or of `textBackend`'s. */
 const LOG_LINE =
@@ -51,19 +52,20 @@ export class TextAssembler {
 
   #emit(text: string): void {
     if (!text) return;
-    const log = this.#isAtLineStart ? this.#parseLog(text) : undefined;
+    const logs = this.#isAtLineStart ? this.#parseLog(text) : undefined;
     this.#isAtLineStart = text.endsWith("\n");
-    this.#onRecord(log ?? { kind: "text", text: this.#detokenizer().decodeText(text) });
+    if (logs) logs.forEach((log) => this.#onRecord(log));
+    else this.#onRecord({ kind: "text", text: this.#detokenizer().decodeText(text) });
   }
 
-  #parseLog(text: string): LogLine | undefined {
+  #parseLog(text: string): LogLine[] | undefined {
     const [, seconds, label, base64] = LOG_LINE.exec(text) ?? [];
     const log =
       base64 && this.#detokenizer().decodeLog(Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0)));
     if (!log) return undefined;
     const { message, module = "", file = "" } = log;
     const time = seconds ? Math.round(Number(seconds) * 1e6) : undefined;
-    return {
+    const line: LogLine = {
       kind: "log",
       time,
       level: Math.max(LEVEL_LABELS.indexOf(label), 0),
@@ -73,5 +75,6 @@ export class TextAssembler {
       line: 0,
       message,
     };
+    return linesOf(line, log);
   }
 }

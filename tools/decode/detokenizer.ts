@@ -7,6 +7,10 @@ export interface LogMessage {
   readonly message: string;
   readonly module: string | undefined;
   readonly file: string | undefined;
+  /** The function that made the call, if it has a name. */
+  readonly function?: string;
+  /** The lines of a hexdump with more than one, which `message` has too, with newlines between them. */
+  readonly rows?: readonly string[];
 }
 
 /** A stream hands on its output in pieces of about this size, however much one chunk prints. */
@@ -25,15 +29,23 @@ export class Detokenizer {
    * specifiers. Returns undefined if the token is unknown or ambiguous, or if bytes are left over.
    */
   decode(message: Uint8Array, domain: string = ""): string | undefined {
-    return this.#expander.expandMessage(message, domain, false)?.get("msg");
+    const rows = this.#expander.expandMessage(message, domain, false);
+    return rows?.map((fields) => fields.get("msg")).join("\n");
   }
 
   /** As `decode`, but split into fields. The split comes first, so that an argument cannot forge a field. */
   decodeLog(message: Uint8Array): LogMessage | undefined {
-    const fields = this.#expander.expandMessage(message, "", true);
-    return (
-      fields && { message: fields.get("msg") ?? "", module: fields.get("module"), file: fields.get("file") }
-    );
+    const all = this.#expander.expandMessage(message, "", true);
+    if (!all) return undefined;
+    const [fields] = all;
+    const rows = all.map((row) => row.get("msg") ?? "");
+    return {
+      message: rows.join("\n"),
+      module: fields.get("module"),
+      file: fields.get("file"),
+      ...(fields.has("function") && { function: fields.get("function") }),
+      ...(rows.length > 1 && { rows }),
+    };
   }
 
   /** Replaces each `$` token in a text. One that is unknown, ambiguous or damaged stays as it was. */

@@ -3,6 +3,8 @@ import { readUint32 } from "../../modules/bytes/integers.js";
 import { TOKEN_SIZE } from "../../modules/tokenizer/arguments.js";
 import { TOKEN_PREFIX } from "../../modules/tokenizer/base64.js";
 import type { Database } from "../tokens/database.js";
+import { escapeControls } from "./escape.js";
+import { type Fields, dumpRows, joinFields } from "./hexdump.js";
 import { Output } from "./output.js";
 import { MAX_OUTPUT, Printer } from "./printer.js";
 import { type Field, Resolver } from "./resolver.js";
@@ -50,8 +52,8 @@ export class Expander {
     return this.output.takeText(0);
   }
 
-  /** The text of a binary message by the key of each field, or all of it as `msg`. */
-  expandMessage(message: Uint8Array, domain: string, isSplit: boolean): Map<string, string> | undefined {
+  /** The text of a binary message by the key of each field, or all of it as `msg`. A hexdump has several rows. */
+  expandMessage(message: Uint8Array, domain: string, isSplit: boolean): Fields[] | undefined {
     if (!message.length) return undefined;
     const [resolver, printer] = [this.#resolver, this.#printer];
     resolver.refresh();
@@ -61,6 +63,8 @@ export class Expander {
     if (!entries.length) this.options.onUnknownToken?.(token, domain);
     const entry = resolver.bestFit(entries, message, message.length);
     if (!entry) return undefined;
+    const rows = this.#rowsOf(resolver.templateOf(entry), message, message.length);
+    if (rows) return isSplit ? rows : rows.map((row) => new Map([["msg", joinFields(row)]]));
 
     const fields: Field[] = isSplit ? resolver.fieldsOf(entry) : [["msg", resolver.templateOf(entry)]];
     this.output.length = 0;
@@ -71,7 +75,15 @@ export class Expander {
     });
     if (printer.hasLeftover) return undefined;
     // Only now, because nested tokens use the printer too.
-    return new Map(fields.map(([key], at) => [key, this.expandText(texts[at], 1)]));
+    return [new Map(fields.map(([key], at) => [key, this.expandText(texts[at], 1)]))];
+  }
+
+  /** A hexdump's rows. A `$` among them is one of its bytes, so they are not searched for tokens. */
+  #rowsOf(template: Template, message: Uint8Array, size: number): Fields[] | undefined {
+    const format = this.#resolver.dumps.get(template);
+    const rows = format && dumpRows(format, message.subarray(0, size));
+    if (!this.options.escapeControls) return rows;
+    return rows?.map((row) => new Map([...row].map(([key, text]) => [key, escapeControls(text)])));
   }
 
   #scan(bytes: Uint8Array, at: number, end: number, depth: number, enough: number): number {
@@ -103,6 +115,12 @@ export class Expander {
     const { output } = this;
     const printer = this.#printer;
     const mark = output.length;
+    const rows = this.#resolver.dumps.size ? this.#rowsOf(template, message, size) : undefined;
+    if (rows) {
+      output.text(rows.map(joinFields).join("\n"));
+      this.#budget -= output.length - mark;
+      return reader.end;
+    }
     printer.start(message, size);
     printer.print(template);
     // A bare token that can mean only one thing prints its format.

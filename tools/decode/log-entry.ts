@@ -4,7 +4,7 @@ import { LEVEL_MASK, LINE_SHIFT, MODULE_DOMAIN } from "../../modules/log/metadat
 import type { Message } from "../../modules/rpc/protobuf.js";
 import type { Database } from "../tokens/database.js";
 import type { LogLine } from "./console-records.js";
-import type { Detokenizer } from "./detokenizer.js";
+import type { Detokenizer, LogMessage } from "./detokenizer.js";
 
 const utf8 = new TextDecoder();
 /** Text may hold tabs, newlines and escapes. A token and its arguments seldom lack the other controls. */
@@ -30,15 +30,21 @@ function decodeName(
   return entry?.text ?? decodeUntokenized(bytes, detokenizer);
 }
 
+/** `line` as it is, or once for each row of a hexdump, with what else the token said of it. */
+export function linesOf(line: LogLine, log: LogMessage | undefined): LogLine[] {
+  const whole = log?.function === undefined ? line : { ...line, function: log.function };
+  return log?.rows?.map((message) => ({ ...whole, message })) ?? [whole];
+}
+
 export function decodeLogEntry(
   entry: Message<typeof LogEntry>,
   time: number | undefined,
   database: Database,
   detokenizer: Detokenizer,
-): LogLine {
+): LogLine[] {
   const { message = new Uint8Array(0), lineLevel = 0, flags = 0 } = entry;
   const log = detokenizer.decodeLog(message);
-  return {
+  const line: LogLine = {
     kind: "log",
     time,
     level: lineLevel & LEVEL_MASK,
@@ -48,4 +54,5 @@ export function decodeLogEntry(
     line: lineLevel >>> LINE_SHIFT,
     message: log?.message ?? decodeUntokenized(message, detokenizer),
   };
+  return linesOf(line, log);
 }

@@ -1,6 +1,6 @@
 // Finds the format that a token stands for, choosing among those that collide.
-import { FIELD_SEPARATOR, FIELD_START } from "../../modules/log/metadata.js";
 import { type Database, type TokenEntry, compareRemoved } from "../tokens/database.js";
+import { FIELD_KEY, type Fields, dumpFormat } from "./hexdump.js";
 import { Output } from "./output.js";
 import { Printer } from "./printer.js";
 import { type Template, Templates } from "./templates.js";
@@ -14,8 +14,6 @@ interface Fit {
   readonly printed: number;
 }
 
-const FIELD_KEY = new RegExp(`${FIELD_START}([a-zA-Z]\\w*)${FIELD_SEPARATOR}`);
-
 /** Pigweed's order, best first. */
 function compareFits(a: Fit, b: Fit): number {
   return (
@@ -28,6 +26,8 @@ function compareFits(a: Fit, b: Fit): number {
 
 export class Resolver {
   readonly templates = new Templates();
+  /** The formats of the hexdumps among the templates. */
+  readonly dumps = new Map<Template, Fields>();
   readonly #byEntry = new Map<TokenEntry, Template>();
   readonly #fields = new Map<TokenEntry, Field[]>();
   /** By `token | 0`, for the tokens of the default domain that have one entry: nearly all that a log holds. */
@@ -42,7 +42,8 @@ export class Resolver {
   refresh(): void {
     if (this.#revision === this.database.revision) return;
     this.#revision = this.database.revision;
-    for (const cache of [this.templates, this.#byEntry, this.#fields, this.#byToken]) cache.clear();
+    for (const cache of [this.templates, this.dumps, this.#byEntry, this.#fields, this.#byToken])
+      cache.clear();
   }
 
   /** The template of a token that has exactly one entry. */
@@ -57,7 +58,11 @@ export class Resolver {
   }
 
   templateOf(entry: TokenEntry): Template {
-    if (!this.#byEntry.has(entry)) this.#byEntry.set(entry, this.templates.add(entry.text));
+    if (!this.#byEntry.has(entry)) {
+      const [template, dump] = [this.templates.add(entry.text), dumpFormat(entry.text)];
+      this.#byEntry.set(entry, template);
+      if (dump) this.dumps.set(template, dump);
+    }
     return this.#byEntry.get(entry)!;
   }
 

@@ -109,10 +109,11 @@ void redroot_log_write(txMachine* the) {
 
 void redroot_log_write_any(txMachine* the) {
   uint32_t metadata = redroot_int_arg(the, 0);
-  if (!is_enabled((State*)memory_of(the).data, metadata)) return;
   RedrootMessage message = {redroot_int_arg(the, 1), redroot_int_arg(the, 2), redroot_int_arg(the, 3),
                             redroot_int_arg(the, 4), 5};
-  write_record(the, metadata, &message);
+  if (is_enabled((State*)memory_of(the).data, metadata)) write_record(the, metadata, &message);
+  // The source fills in a template whether or not it is logged.
+  else if (message.numbers & REDROOT_TEMPLATE) redroot_prepare_message(the, &message);
 }
 
 // A release build's `trace` prints nothing, so without a debugger the line goes to C's standard output.

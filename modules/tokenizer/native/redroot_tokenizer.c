@@ -27,7 +27,7 @@ static const char* text_of(txMachine* the, const txSlot* slot, char* buffer) {
     case XS_STRING_KIND:
     case XS_STRING_X_KIND: return slot->value.string;
     case XS_UNDEFINED_KIND: return "undefined";
-    case XS_NULL_KIND: return "NULL";
+    case XS_NULL_KIND: return "null";
     case XS_BOOLEAN_KIND: return slot->value.boolean ? "true" : "false";
     case XS_INTEGER_KIND: return buffer ? fxIntegerToString(the, slot->value.integer, buffer, NUMBER_TEXT_SIZE) : "";
     case XS_NUMBER_KIND: return buffer ? fxNumberToString(the, slot->value.number, buffer, NUMBER_TEXT_SIZE, 0, 0) : "";
@@ -35,11 +35,29 @@ static const char* text_of(txMachine* the, const txSlot* slot, char* buffer) {
   }
 }
 
+static int is_bigint(const txSlot* slot) { return slot->kind == XS_BIGINT_KIND || slot->kind == XS_BIGINT_X_KIND; }
+
+// As `String` does.
 static void make_string(txMachine* the, txSlot* slot) {
-  mxTry(the) { fxToString(the, slot); }
+  mxTry(the) {
+    if (slot->kind == XS_SYMBOL_KIND) fxSymbolToString(the, slot);
+    else fxToString(the, slot);
+  }
   mxCatch(the) {
     mxException = mxUndefined;
     fxStringX(the, slot, "?");
+  }
+}
+
+// As `Number` does.
+static void make_number(txMachine* the, txSlot* slot) {
+  mxTry(the) {
+    if (slot->kind == XS_REFERENCE_KIND) fxToPrimitive(the, slot, XS_NUMBER_HINT);
+    fxNumber(the, slot, is_bigint(slot) ? gxTypeBigInt.toNumber(the, slot) : fxToNumber(the, slot));
+  }
+  mxCatch(the) {
+    mxException = mxUndefined;
+    fxNumber(the, slot, C_NAN);
   }
 }
 
@@ -52,11 +70,18 @@ void redroot_prepare_message(txMachine* the, RedrootMessage* message) {
   if (as_text) message->token = message->text_token;
   for (int index = 0; index < count; index++) {
     txSlot* slot = redroot_arg(the, message->first + index);
-    if (as_text >> index & 1) {
-      message->types |= (uint32_t)ARG_STRING << (COUNT_BITS + index * TYPE_BITS);
-      if (slot->kind == XS_NULL_KIND) fxStringX(the, slot, "null");
+    if (as_text >> index & 1) message->types |= (uint32_t)ARG_STRING << (COUNT_BITS + index * TYPE_BITS);
+    // A missing argument is an undefined that is not ours to change.
+    if (slot->kind == XS_INTEGER_KIND || slot->kind == XS_NUMBER_KIND || slot->kind == XS_UNDEFINED_KIND) continue;
+    int type = type_of(message, index);
+    if (type != ARG_STRING) {
+      if (slot->kind != XS_BOOLEAN_KIND && (type == ARG_FLOAT || !is_bigint(slot))) make_number(the, slot);
+    } else if (slot->kind == XS_NULL_KIND && message->numbers & REDROOT_NULL_POINTERS) {
+      fxStringX(the, slot, "NULL");
+    } else if (!text_of(the, slot, NULL)) {
+      if (message->numbers & REDROOT_TEMPLATE) fxToString(the, slot);
+      else make_string(the, slot);
     }
-    if (type_of(message, index) == ARG_STRING && !text_of(the, slot, NULL)) make_string(the, slot);
   }
 }
 
@@ -80,7 +105,7 @@ static uint64_t integer_of(const txSlot* slot) {
 }
 
 static uint32_t float_bits_of(const txSlot* slot) {
-  float value = 0;
+  float value = (float)C_NAN;
   if (slot->kind == XS_NUMBER_KIND) value = (float)slot->value.number;
   if (slot->kind == XS_INTEGER_KIND) value = (float)slot->value.integer;
   if (slot->kind == XS_BOOLEAN_KIND) value = slot->value.boolean != 0;

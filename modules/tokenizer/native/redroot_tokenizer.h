@@ -4,6 +4,9 @@
 
 #include "redroot_bytes.h"
 
+// The bits of `numbers` past those of the arguments; see ../arguments.ts.
+enum { REDROOT_TEMPLATE = 1 << 14, REDROOT_NULL_POINTERS = 1 << 15 };
+
 // A message as ../kernels.ts describes it. Its arguments start at the kernel's argument `first`.
 typedef struct {
   uint32_t token;
@@ -13,8 +16,8 @@ typedef struct {
   int first;
 } RedrootMessage;
 
-// Chooses the message's form, and turns into strings the arguments that need the engine for that.
-// It may run JavaScript, so call it before taking any pointer. It does not throw.
+// Chooses the message's form, and converts the arguments that need the engine for that.
+// It may run JavaScript, so call it before taking any pointer. Only a template's value can make it throw.
 void redroot_prepare_message(txMachine* the, RedrootMessage* message);
 
 // Writes a prepared message, and returns its size, or the size's complement if `room` cut it short.

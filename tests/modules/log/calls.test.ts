@@ -1,12 +1,13 @@
+import { encodeUtf8 } from "redroot/bytes";
 import { Level, type Logger, logger, setLogLevel } from "redroot/log";
 import { Status, statusName } from "redroot/status";
-import { allocatedBy, assert } from "redroot/testing";
+import { allocatedBy, assert, toHex } from "redroot/testing";
 import { hash } from "redroot/tokenizer";
 import { captureLog, tokenHex } from "./capture.js";
 
 const log = logger("IMU");
 const IMU = hash("IMU") & 0xffff;
-const token = (format, module = "IMU") => tokenHex("calls.test.ts", format, module);
+const token = (format, name) => tokenHex("calls.test.ts", format, "IMU", name);
 
 describe("a compiled log call", () => {
   const capture = captureLog();
@@ -17,7 +18,7 @@ describe("a compiled log call", () => {
     log.info("Battery %d mV, %.1f C", 3700, 23.5);
     const hex = `${token("Battery %d mV, %.1f C")}e8390000bc41`;
     assert.deepEqual(capture.take(), [
-      { time: 2 ** 40 + 1, level: 2, flags: 0, line: 17, moduleToken: IMU, hex },
+      { time: 2 ** 40 + 1, level: 2, flags: 0, line: 18, moduleToken: IMU, hex },
     ]);
   });
 
@@ -64,13 +65,13 @@ describe("a compiled log call", () => {
     );
   });
 
-  it("takes the module from the logger when its type does not name one", () => {
+  it("takes the module from the logger when it cannot tell which logger that is", () => {
     const say = (to: Logger | undefined) => to?.info("x");
     say(log);
     say(undefined);
     assert.deepEqual(
       capture.take().map(({ moduleToken, hex }) => [moduleToken, hex]),
-      [[IMU, tokenHex("calls.test.ts", "x")]],
+      [[IMU, `${tokenHex("calls.test.ts", "x", undefined, "say")}03494d55`]],
     );
   });
 
@@ -78,7 +79,10 @@ describe("a compiled log call", () => {
     const steps = [];
     const get = () => (steps.push("logger"), log);
     get().info("%d %d", steps.push("a"), steps.push("b"));
-    assert.deepEqual([steps, hexes()], [["logger", "a", "b"], [`${token("%d %d")}0406`]]);
+    assert.deepEqual(
+      [steps, hexes()],
+      [["logger", "a", "b"], [`${tokenHex("calls.test.ts", "%d %d")}03494d550406`]],
+    );
   });
 
   it("sends a template's numbers as integers when all are, and otherwise as JavaScript prints them", () => {
@@ -101,13 +105,42 @@ describe("a compiled log call", () => {
     const hostile: never = { toString: () => assert.ok(false), valueOf: () => assert.ok(false) } as never;
     log.info("%d %f %s %s", hostile, hostile, hostile, Symbol() as never);
     log.info("%d", 5n as never);
-    assert.deepEqual(hexes(), [`${token("%d %f %s %s")}0000000000013f013f`, `${token("%d")}0a`]);
+    assert.deepEqual(hexes(), [
+      `${token("%d %f %s %s")}000000c07f013f0853796d626f6c2829`,
+      `${token("%d")}0a`,
+    ]);
+  });
+
+  it("sends any value for %s as String shows it, and for a number as Number reads it", () => {
+    const text = (value) => toHex(Uint8Array.of(value.length, ...encodeUtf8(value)));
+    log.info("%s %s %s %s", new RangeError("too far"), null, [1, 2], 0.1);
+    log.info("%d %d", "12" as never, [3] as never);
+    assert.deepEqual(hexes(), [
+      token("%s %s %s %s") + ["RangeError: too far", "null", "1,2", "0.1"].map(text).join(""),
+      `${token("%d %d")}1806`,
+    ]);
+  });
+
+  it("gives a module's flags to each call that has none of its own", () => {
+    const own = logger("IMU", { flags: 2 });
+    const through = (to: Logger) => to.info("x");
+    own.info("x");
+    own.everyN(Level.INFO, 1, "x");
+    own.hexdump(Level.INFO, "x", new Uint8Array(1));
+    through(own);
+    (own as never as Record<string, CallableFunction>).info("x");
+    own(Level.INFO, 1, "x");
+    own(Level.INFO, 0, "x");
+    assert.deepEqual(
+      capture.take().map((record) => record.flags),
+      [2, 2, 2, 2, 2, 1, 0],
+    );
   });
 
   it("keeps both records whole when an argument's toString logs", () => {
     const chatty = { toString: () => (log.warn("%s", "in"), "out") };
     log.info("%d %s", 1, chatty as never);
-    assert.deepEqual(hexes(), [`${token("%s")}02696e`, `${token("%d %s")}02036f7574`]);
+    assert.deepEqual(hexes(), [`${token("%s", "toString")}02696e`, `${token("%d %s")}02036f7574`]);
   });
 
   it("follows run-time levels, by module and by default", () => {
@@ -134,7 +167,7 @@ describe("a compiled log call", () => {
     assert.equal(setLogLevel(9), Status.INVALID_ARGUMENT);
   });
 
-  it("logs every Nth call, counting each call site apart, and evaluates only those calls' arguments", () => {
+  it("logs every Nth call, counting each call site apart, and evaluates every call's arguments", () => {
     let evaluated = 0;
     for (let at = 0; at < 7; at++) {
       log.everyN(Level.INFO, 3, "%d", (evaluated++, at));
@@ -144,7 +177,7 @@ describe("a compiled log call", () => {
       hexes(),
       ["0000", "0000", "0604", "0c04"].map((args) => token("%d (skipped %d)") + args),
     );
-    assert.equal(evaluated, 3);
+    assert.equal(evaluated, 7);
   });
 
   it("logs at most once an interval, with the skipped count and the rate", () => {
@@ -157,16 +190,18 @@ describe("a compiled log call", () => {
   });
 
   it("allocates nothing, whatever its numbers", function () {
+    const holder = { log, text: "text", count: 3 };
     function burst() {
       for (let at = 0; at < 10; at++) {
         log.info("%d %u", at, 0xffffffff);
         log.info("%d %.2f %lld %x %s", -at, at / 3, 2 ** 50, 255, "text");
         log.info(`${at} and ${at / 7}`);
+        holder.log.info(`${holder.text} ${holder.count} ${statusName(at as Status)}`);
       }
     }
     log.info("the first record of a turn sets an alarm, which the fake clock allocates for");
     assert.deepEqual(allocatedBy(this, burst), { slots: 0, chunkBytes: 0 });
-    assert.equal(capture.take().length, 31);
+    assert.equal(capture.take().length, 41);
   });
 });
 

@@ -32,8 +32,9 @@ export function captureLog() {
   return capture;
 }
 
-/** The hex of the token that a log in a test file gets. */
-export function tokenHex(file, format, module) {
-  const text = `■msg♦${format}${module === undefined ? "" : `■module♦${module}`}■file♦tests/modules/log/${file}`;
+/** The hex of the token that a log in a test file gets. Without a `module`, that travels as an argument. */
+export function tokenHex(file, format, module, name) {
+  const head = module === undefined ? `■module♦%s■msg♦${format}` : `■msg♦${format}■module♦${module}`;
+  const text = `${head}■file♦tests/modules/log/${file}${name ? `■function♦${name}` : ""}`;
   return toHex(new Uint8Array(Uint32Array.of(hash(text)).buffer));
 }

@@ -49,10 +49,13 @@ describe("sprintf", () => {
     ]);
   });
 
+  it("prints what a tokenized message would, for a value that cannot be converted", () => {
+    prints([["%d %f %s %d", [Symbol(), Symbol(), Object.create(null), 3], "0 nan ? 3"]]);
+  });
+
   it("leaves the specifier where it has nothing to print", () => {
     prints([
       ["%d %*d %s 100%% %n %", [1, 2], "1 %*d %s 100% %n %"],
-      ["%d %s %d", [Symbol(), Object.create(null), 3], "%d %s 3"],
       ["%*d %.2000f %.2000s", [MAX_WIDTH + 1, 1, 1, "a"], "%*d %.2000f a"],
     ]);
     assert.equal(sprintf("%*d", [MAX_WIDTH, 1]).length, MAX_WIDTH);

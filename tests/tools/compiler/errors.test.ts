@@ -28,7 +28,7 @@ describe("compile errors", () => {
       ['log.info("%d and %d", 1);', '"%d', "the format takes 2 arguments, but the call has 1"],
       ['log.info("%d", 1, 22);', "22", "the format takes 1 argument, but the call has 2"],
       ['log.info("%d", text);', "text", "%d takes a number, but this is string"],
-      ['log.info("a " + "%s", 55);', "55", "%s takes a string, but this is number"],
+      ['log.info("a " + "%f", "55");', '"55', "%f takes a number, but this is string"],
       ['log.info("%d", 1n);', "1n", "%d takes a number, but this is bigint; a bigint needs ll"],
       ['log.info("%*d", text, 1);', "text", "the * of %*d takes a number"],
       [
@@ -54,6 +54,10 @@ describe("compile errors", () => {
       ['tokenizeFmtToBuffer(bytes, "{name}", 1);', '"{n', '"{name}" is not a supported placeholder'],
       ['tokenizeFmtToBuffer(bytes, "{:x}", text);', "text", "this placeholder takes a number"],
       ['tokenizeFmtToBuffer(bytes, "}");', '"}', '"}" has no partner'],
+      ['log.hexdump(2, "rx", text);', "text", "hexdump takes a level, a label, and a view"],
+      ["log.hexdump(2, bytes, bytes);", "bytes", "hexdump takes a level"],
+      ['log.hexdump(2, "rx", bytes, 4);', "4", "hexdump takes a level"],
+      ['log.hexdump("rx", bytes);', "log", "expected at least 3 arguments"],
       ["tokenizeString(text);", "text", "only a constant string can be tokenized"],
       [
         'tokenizer({ domain: text }).tokenizeString("x");',
@@ -77,6 +81,18 @@ describe("compile errors", () => {
       ],
       ["function c(): Status { String(TRY(run())); return 0; }", "TRY", "TRY must be a whole statement"],
       ["async function d(): Promise<Status> { TRY(later()); return 0; }", "later", "this is a promise"],
+      [
+        "function* f(): Generator<number, void> { TRY(run()); }",
+        "TRY",
+        "TRY returns a Status, but this function returns void",
+      ],
+      ["function* g(): Generator<number, Status> { TRY(run()); return Status.OK; }"],
+      ["function* h() { TRY(run()); yield 1; return Status.OK; }"],
+      [
+        "async function* i(): AsyncGenerator<number, StatusWithSize> { return TRY(await later()) as never; }",
+        "TRY",
+        "TRY must be a whole",
+      ],
       ["function e() { TRY(run()); return Status.OK; }"],
     ]);
   });
@@ -140,17 +156,20 @@ describe("typed formats", () => {
     const good = [
       'log.info("%d %5.2f %s %% %llu %c %*d", 1, 2.5, "s", 5n, 65, 3, 4);',
       "log.info(`${n}% done, ${text}`);",
+      "declare const some: 1 | 2, on: boolean; const five = 5; log.info(`${some}%free`); log.info(`${on}%s`); log.info(`${five}%d`);",
+      'tokenizeToBuffer(bytes, `${five}%d`); tokenizeFmtToBuffer(bytes, `${some}{}`); log.info("%s %s", 1, new Error());',
+      "declare const none: never; log.info(`a ${none}`); log(2, 0, `${n} ${none}`); log.everyN(2, 2, `${none}`);",
+      'tokenizeToBuffer(bytes, `${none}`); log.info("%d %s", none, none); tokenizeFmtToBuffer(bytes, "{}", none);',
       "const level = 87; log.info(`${level}% full`);",
       'tokenizeFmtToBuffer(bytes, "{{ {} {:x} }}", "s", 1);',
     ];
     const bad = [
-      'log.info("%d");',
+      'log.info("%d %d", 1);',
       'log.info("%d", "s");',
-      'log.info("%s", 1);',
       'log.info("%d", 1n);',
       'log.info("x", 1);',
       'log(2, 0, "%.1f", "s");',
-      'tokenizeFmtToBuffer(bytes, "{}");',
+      'tokenizeFmtToBuffer(bytes, "{} {}", 1);',
       'tokenizeFmtToBuffer(bytes, "{:x}", "s");',
     ];
     const main = join(folderWith({ "main.ts": [HEAD, ...good, ...bad].join("\n") }), "main.ts");

@@ -18,7 +18,7 @@ function build(source, config = {}) {
 }
 
 describe("compiling trace calls", () => {
-  const app = `const trace = tracer("IMU"); const usb = tracer("USB");
+  const app = `declare function next(): number; const trace = tracer("IMU"); const usb = tracer("USB");
     trace.start("calibrate", { group: "sensor", id: next() }); trace.counter("level", next());
     trace.scope("read", read); export const wrapped = trace.wrap("write", write);
     usb.instant("reset");`;
@@ -34,6 +34,26 @@ describe("compiling trace calls", () => {
       code: "read();\nexport const wrapped = write;\n",
       texts: [],
     });
+  });
+
+  it("still obeys ?., and passes the body no this, when tracing is compiled out", () => {
+    const { code } = build(
+      `export const run = (trace: Tracer<"IMU"> | null, box) => [trace?.scope("a", box.get), trace?.wrap("b", box.get)()];`,
+      { trace: { enabled: false } },
+    );
+    const run = new Function(code.replace("export const run =", "return"))();
+    const box = {
+      get() {
+        return this === box ? "this" : "ran";
+      },
+    };
+    assert.deepEqual(
+      [run({}, box), run(null, box)],
+      [
+        ["ran", "ran"],
+        [undefined, undefined],
+      ],
+    );
   });
 
   it("compiles single modules in or out", () => {

@@ -41,9 +41,9 @@ describe("the compiler", () => {
         field("re-exported", "RENAMED"),
         field("indexed", "NAMESPACE"),
         field("destructured"),
-        field("field"),
+        `${field("field")}■function♦Driver.run`,
         field("at home", "SHARED", "lib/shared.ts"),
-        field("from JavaScript %d", "SHARED", "plain.js"),
+        `${field("from JavaScript %d", "SHARED", "plain.js")}■function♦f`,
       ].sort(),
     );
     assert.match(code, /log\.info\("somebody else's"\)[^]*TRY\(1\)/);
@@ -70,6 +70,31 @@ describe("the compiler", () => {
       "■msg♦x■module♦APP■file♦src/main.ts",
       "■msg♦y■module♦APP■file♦100%%/b.ts",
     ]);
+  });
+
+  it("names the nearest function that has a name", () => {
+    const { texts } = compileFiles({
+      "main.ts": `${PRELUDE} log.info("0"); export function outer() { [1].forEach(() => log.info("1")); }
+        export const arrow = () => log.info("2"), object = { method() { log.info("3"); }, ["a" + 1]() { log.info("4"); } };
+        export class Imu { constructor() { log.info("5"); } get #size() { return log.info("6"); } onData = () => log.info("7"); }`,
+    });
+    assert.deepEqual(
+      texts.map((text) => text.split("■function♦")[1]),
+      [undefined, "outer", "arrow", "method", undefined, "Imu.constructor", "Imu.#size", "Imu.onData"],
+    );
+  });
+
+  it("makes one call with no temporaries of a log whose logger and values it can trust", () => {
+    const { code } = compileFiles({
+      "main.ts": `${PRELUDE} export function f(a: number, b: number) { log.info("%d %d", a, b); log.info(\`\${a} \${b}\`); }`,
+    });
+    assert.match(code.replace(/\s/g, ""), /f\(a,b\)\{(__redrootLog\.write\w*\((-?\d+,)+a,b\);){2}\}$/);
+  });
+
+  it("leaves a file's own globalThis alone", () => {
+    assert.match(compileFiles({ "main.ts": `${PRELUDE} log.info("x");` }).code, /^globalThis\./m);
+    const { code } = compileFiles({ "main.ts": `${PRELUDE} export const globalThis = {}; log.info("x");` });
+    assert.doesNotMatch(code, /globalThis\./);
   });
 
   it("keeps the names of two enums of one name apart", () => {
@@ -140,6 +165,13 @@ describe("compile-time filters", () => {
     });
     assert.deepEqual(messages(compiled), ["info", "error"]);
     assert.doesNotMatch(compiled.code, /costly/);
+  });
+
+  it("show a rule the flags of the logger", () => {
+    const source = `${PRELUDE} const own = logger("OWN", { flags: 1 << 5 }); own.info("private"); own(2, 0, "public");
+      own.hexdump(2, "private", new ArrayBuffer(1)); export class A { readonly log = own; run() { this.log.info("private"); } }`;
+    const compiled = compileFiles({ "main.ts": source }, { log: { enableIf: (_, flags) => !(flags & 32) } });
+    assert.deepEqual(messages(compiled), ["public"]);
   });
 
   it("leave no trace of a level that is off, in any position", () => {
