@@ -1,5 +1,5 @@
 // Compiles the files that a tsconfig names, with its options.
-import { posix, resolve } from "node:path";
+import { posix, relative, resolve } from "node:path";
 import ts from "typescript";
 import { libraryName } from "../package.js";
 import { placeIn } from "./context.js";
@@ -11,7 +11,7 @@ import { manifestOf, manifestPath } from "./manifests.js";
 import { CompileError, type Problem } from "./problem.js";
 import { problemOf } from "./program.js";
 
-export interface ProjectOptions extends Pick<EmitOptions, "root" | "config"> {
+export interface ProjectOptions extends Pick<EmitOptions, "root" | "config" | "onWarning"> {
   /** If given, all the modules that there will be at run time. */
   readonly modules?: MakeJob["modules"];
 }
@@ -41,6 +41,21 @@ function missingModules(file: ts.SourceFile, code: string, { root, modules }: Pr
   });
 }
 
+/** Reads the app's own JavaScript for its types, as the simulator does, but not the SDK's, which is not standard. */
+function readOwnJavaScript(host: ts.CompilerHost, options: ts.CompilerOptions, root: string): void {
+  options.allowJs = true;
+  const cache = ts.createModuleResolutionCache(process.cwd(), (name) => name, options);
+  host.resolveModuleNameLiterals = (literals, importer, _, __, file) =>
+    literals.map((literal) => {
+      const mode = ts.getModeForUsageLocation(file, literal, options);
+      const found = ts.resolveModuleName(literal.text, importer, options, host, cache, undefined, mode);
+      const module = found.resolvedModule;
+      if (!module || !/\.[cm]?js$/.test(module.resolvedFileName)) return found;
+      const isForeign = relative(root, host.realpath!(module.resolvedFileName)).startsWith("..");
+      return isForeign ? { resolvedModule: { ...module, isExternalLibraryImport: true } } : found;
+    });
+}
+
 /** Throws a CompileError that lists every problem. */
 export function compileProject(tsconfig: string, options: ProjectOptions): CompiledProject {
   const project = ts.getParsedCommandLineOfConfigFile(resolve(tsconfig), undefined, {
@@ -58,13 +73,18 @@ export function compileProject(tsconfig: string, options: ProjectOptions): Compi
     if (!path.startsWith(host.getDefaultLibLocation!())) inputs[path] = stampOf(path);
     return getSourceFile(path, ...rest);
   };
+  // Where the tsconfig does not choose, check as the simulator does, so that what runs there builds here.
+  const { strict, noImplicitAny, allowJs } = project.options;
+  const mayOmitTypes = (noImplicitAny ?? strict) === undefined;
+  if (strict === undefined) project.options.useUnknownInCatchVariables ??= false;
+  if (allowJs === undefined && mayOmitTypes) readOwnJavaScript(host, project.options, options.root);
   const program = ts.createProgram(project.fileNames, project.options, host);
 
   const problems = program.getOptionsDiagnostics().map(problemOf);
   const files = project.fileNames.flatMap((source) => {
     const file = program.getSourceFile(source);
     if (!file || file.isDeclarationFile) return [];
-    const emitted = emitFile(program, file, { ...options, typeCheck: true });
+    const emitted = emitFile(program, file, { ...options, typeCheck: true, mayOmitTypes });
     const missing = missingModules(file, emitted.code, options);
     problems.push(
       ...missing,
