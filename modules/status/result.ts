@@ -63,3 +63,70 @@ export function TRY(_result: unknown): unknown {
       `plugin, or include Redroot's manifest.json in a TypeScript app`,
   );
 }
+
+// Whether a Status, a StatusWithSize or a Result is one error. These are in this file because a module costs
+// flash even when it is empty, and tools/compiler/predicates.ts removes those that a build does not use.
+
+export function isCancelled(result: StatusWithSize | ResultValue): boolean {
+  return statusOf(result) === Status.CANCELLED;
+}
+
+export function isUnknown(result: StatusWithSize | ResultValue): boolean {
+  return statusOf(result) === Status.UNKNOWN;
+}
+
+export function isInvalidArgument(result: StatusWithSize | ResultValue): boolean {
+  return statusOf(result) === Status.INVALID_ARGUMENT;
+}
+
+export function isDeadlineExceeded(result: StatusWithSize | ResultValue): boolean {
+  return statusOf(result) === Status.DEADLINE_EXCEEDED;
+}
+
+export function isNotFound(result: StatusWithSize | ResultValue): boolean {
+  return statusOf(result) === Status.NOT_FOUND;
+}
+
+export function isAlreadyExists(result: StatusWithSize | ResultValue): boolean {
+  return statusOf(result) === Status.ALREADY_EXISTS;
+}
+
+export function isPermissionDenied(result: StatusWithSize | ResultValue): boolean {
+  return statusOf(result) === Status.PERMISSION_DENIED;
+}
+
+export function isResourceExhausted(result: StatusWithSize | ResultValue): boolean {
+  return statusOf(result) === Status.RESOURCE_EXHAUSTED;
+}
+
+export function isFailedPrecondition(result: StatusWithSize | ResultValue): boolean {
+  return statusOf(result) === Status.FAILED_PRECONDITION;
+}
+
+export function isAborted(result: StatusWithSize | ResultValue): boolean {
+  return statusOf(result) === Status.ABORTED;
+}
+
+export function isOutOfRange(result: StatusWithSize | ResultValue): boolean {
+  return statusOf(result) === Status.OUT_OF_RANGE;
+}
+
+export function isUnimplemented(result: StatusWithSize | ResultValue): boolean {
+  return statusOf(result) === Status.UNIMPLEMENTED;
+}
+
+export function isInternal(result: StatusWithSize | ResultValue): boolean {
+  return statusOf(result) === Status.INTERNAL;
+}
+
+export function isUnavailable(result: StatusWithSize | ResultValue): boolean {
+  return statusOf(result) === Status.UNAVAILABLE;
+}
+
+export function isDataLoss(result: StatusWithSize | ResultValue): boolean {
+  return statusOf(result) === Status.DATA_LOSS;
+}
+
+export function isUnauthenticated(result: StatusWithSize | ResultValue): boolean {
+  return statusOf(result) === Status.UNAUTHENTICATED;
+}

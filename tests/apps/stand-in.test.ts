@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { existsSync, mkdirSync, readFileSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { standInForTsc } from "../../tools/compiler/stand-in.js";
 import { PACKAGE_ROOT } from "../../tools/package.js";
 import { readDatabase } from "../../tools/tokens/index.js";
 import { folderWith, redroot, startRedroot } from "../support/command.js";
@@ -129,6 +130,49 @@ ${logging("M", 'log.info("%d %d", deep)')}export const only: Only = "text", devi
       ["6", "7"],
     );
     assert.ok(!existsSync(app.output("main")));
+  });
+});
+
+describe("isNotFound and its kin, in a build of mcconfig's", () => {
+  /** The names that `redroot/status` exports once its two files have been through their jobs. */
+  async function exportsFor(files) {
+    const folder = folderWith({ ...files, "out/package.json": '{ "type": "module" }' });
+    const source = (name) => join(PACKAGE_ROOT, "modules/status", name);
+    const names = ["index", "result", "status"];
+    const paths = Object.fromEntries([
+      ...names.map((name) => [`redroot/modules/status/${name}`, [source(name)]]),
+      ...["main", "plain"].map((name) => [name, [join(folder, name)]]),
+    ]);
+    const base = join(folder, "tsconfig-base.json");
+    writeFileSync(base, JSON.stringify({ compilerOptions: { paths } }));
+    for (const name of names) {
+      const compilerOptions = { rootDir: source(""), outDir: join(folder, "out") };
+      const project = join(folder, `${name}-tsconfig.json`);
+      writeFileSync(
+        project,
+        JSON.stringify({ extends: base, compilerOptions, files: [source(`${name}.ts`)] }),
+      );
+      await standInForTsc({ project, root: folder, tokens: join(folder, "tokens.csv") });
+    }
+    const defined = readFileSync(join(folder, "out/result.js"), "utf8").match(/(?<=^function )is\w+/gm);
+    const exported = Object.keys(await import(join(folder, "out/index.js"))).filter((name) =>
+      /^is/.test(name),
+    );
+    assert.deepEqual(exported, defined.sort());
+    return exported;
+  }
+
+  it("are left out unless a TypeScript or JavaScript file names them", async () => {
+    assert.deepEqual(await exportsFor({ "main.ts": "" }), ["isOk"]);
+    assert.deepEqual(await exportsFor({ "main.ts": "isUnknown(1)", "plain.js": "isAborted(1)" }), [
+      "isAborted",
+      "isOk",
+      "isUnknown",
+    ]);
+  });
+
+  it("all stay for a file that takes the whole namespace", async () => {
+    assert.equal((await exportsFor({ "main.ts": 'import * as all from "redroot/status";' })).length, 17);
   });
 });
 

@@ -36,7 +36,7 @@ describe("an app that includes Redroot's manifest", () => {
   let app, bin;
   const write = (name, text) => writeFileSync(join(app, name), text);
   const edit = (name, from, to) => write(name, readFileSync(join(app, name), "utf8").replace(from, to));
-  const rebuild = () => mcconfig(app, "sim", { again: true });
+  const rebuild = () => mcconfig(app, "sim", { again: true, mayWarn: true });
   const database = () => readFileSync(join(bin, "tokens.csv"), "utf8");
   const logs = () => logsInMcsim([join(bin, "mc.so")], join(bin, "tokens.csv"), /Stopping/);
   const setModules = (...names) =>
@@ -53,8 +53,12 @@ describe("an app that includes Redroot's manifest", () => {
     edit("main.ts", /^/, 'import "plain";\nimport "report";\n');
     setModules("main", "battery", "sensor", "report", "units", "plain");
     writeManifest(app, { ...readManifest(app), preload: ["battery", "sensor"] });
-    // Any warning of the linker's fails this.
-    const built = await mcconfig(app, "sim");
+    const built = await mcconfig(app, "sim", { mayWarn: true });
+    // The linker has nothing to warn of.
+    assert.match(
+      built.printed.match(/^.*warning.*$/gm).join("\n"),
+      /^plain\.js: warning: mcconfig does not compile JavaScript.*$/,
+    );
     bin = built.bin;
     assert.ok(built.printed.includes(`# tokens in ${join(bin, "tokens.csv")}`));
   });

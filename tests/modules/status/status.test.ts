@@ -9,6 +9,7 @@ import {
   statusWithSize,
   update,
 } from "redroot/status";
+import * as everything from "redroot/status";
 import type { Result, StatusWithSize } from "redroot/status";
 import { allocatedBy, assert } from "redroot/testing";
 
@@ -49,6 +50,15 @@ describe("Status", () => {
   it("refuses a size that does not fit, rather than wrapping it", () => {
     for (const size of [2 ** 27, 2 ** 32, -1, 0.5, NaN])
       assert.equal(statusWithSize(Status.OK, size), Status.OUT_OF_RANGE);
+  });
+
+  it("has a test for each error, which takes a Status, a StatusWithSize or a Result", () => {
+    NAMES.slice(1).forEach((name, at) => {
+      const words = name.split("_").map((word) => word[0] + word.slice(1).toLowerCase());
+      const test = everything[`is${words.join("")}`];
+      assert.deepEqual(Object.values(Status).filter(test), [at + 1], name);
+      assert.deepEqual([test(statusWithSize(at + 1, 9)), test(`${at + 1}`), test({})], [true, false, false]);
+    });
   });
 
   it("takes any value but a number as an OK Result", () => {
