@@ -4,6 +4,7 @@ import { clock, fixHeap, option, printHeap } from "./host.js";
 import { PROBES, startLog, startTracedConsole } from "./probes.js";
 
 function startProbe(probe) {
+  if (!probe) throw new Error("probes.ts needs a typical use of this module");
   // Most modules log, and the one ring that they share is not theirs to pay for.
   if (!probe.countsLog) startLog();
   globalThis.probe = probe;

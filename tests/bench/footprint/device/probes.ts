@@ -8,6 +8,7 @@ import { startConsole } from "redroot/console";
 import { FrameDecoder, FrameWriter } from "redroot/hdlc";
 import { openCrypto, openHciTransport, openStorage } from "redroot/host/bluetooth";
 import { configureLog, flushLog, logger, nullBackend } from "redroot/log";
+import { encodeLogRecord } from "redroot/log/proto";
 import { MethodType, RpcServer, encodeMessage, message, service } from "redroot/rpc";
 import { Status, isOk, statusName } from "redroot/status";
 import { tokenizeToBuffer } from "redroot/tokenizer";
@@ -100,6 +101,17 @@ const probes = {
     use: (buffer) => tokenizeToBuffer(buffer, "Battery %d mV, %.1f C, %s", 3700, 21.5, "idle"),
   },
   log: { countsLog: true, make: startLog, use: useLog },
+  "log/proto": {
+    countsLog: true,
+    make() {
+      const entry = new Uint8Array(256);
+      function onRecords(reader) {
+        for (let record; (record = reader.peek()); reader.pop()) encodeLogRecord(entry, record);
+      }
+      configureLog({ clock, backend: { onRecords } });
+    },
+    use: useLog,
+  },
   trace: { make: startTrace, use: useTrace },
   "log and trace": {
     countsLog: true,
