@@ -1,7 +1,7 @@
 import ts from "typescript";
 import { PACKAGE_ROOT, portablePath } from "../package.js";
 import { type Origins, Trust } from "./origins.js";
-import { isAccess, isConcatenation, unwrap } from "./syntax.js";
+import { isAccess, isConcatenation, memberName, unwrap } from "./syntax.js";
 
 type Constant = string | number;
 
@@ -15,7 +15,15 @@ const OPERATORS: Partial<Record<ts.SyntaxKind, (a: number, b: number) => number>
 /** A name, or members of one. A member of anything else is not folded, since a call might go with it. */
 function isPath(wrapped: ts.Expression): boolean {
   const node = unwrap(wrapped);
-  if (isAccess(node)) return isPath(node.expression);
+  if (isAccess(node)) {
+    // A private field is known whatever its object is, so that must not be a getter's result.
+    const name = memberName(node);
+    return (
+      name !== undefined &&
+      isPath(node.expression) &&
+      !(name.startsWith("#") && isAccess(unwrap(node.expression)))
+    );
+  }
   return ts.isIdentifier(node) || node.kind === ts.SyntaxKind.ThisKeyword;
 }
 

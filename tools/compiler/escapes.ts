@@ -42,6 +42,20 @@ function isHandedOn(node: ts.Node): node is ts.Expression {
   );
 }
 
+/** TypeScript gives a pattern a type of `any`s, but its variables take the types of what is in them. */
+function isDestructured(node: ts.Node): boolean {
+  if (ts.isBinaryExpression(node.parent) && ts.isObjectLiteralExpression(node.parent.left)) return true;
+  const owner = ts.findAncestor(
+    node.parent,
+    (it) =>
+      (!ts.isExpression(it) && !ts.isObjectLiteralElement(it)) ||
+      ts.isCallLikeExpression(it) ||
+      ts.isAssertionExpression(it),
+  );
+  const isDeclared = owner && (ts.isVariableDeclaration(owner) || ts.isParameter(owner));
+  return Boolean(isDeclared && !owner.type && !ts.isIdentifier(owner.name));
+}
+
 /** What to tell the author, if calls through the value of `node` will not be compiled. */
 export function escapeAt(context: FileContext, node: ts.Node): string | undefined {
   const { checker } = context;
@@ -53,7 +67,7 @@ export function escapeAt(context: FileContext, node: ts.Node): string | undefine
   if (!name || HARMLESS.includes(name)) return undefined;
   const outcome = name === "TRY" ? "throw" : "are not tokenized, so their text stays in the firmware";
   if (isBorrowed) return `calls made with ${memberName(node as ts.AccessExpression)} ${outcome}`;
-  const target = checker.getContextualType(value);
+  const target = isDestructured(value) ? undefined : checker.getContextualType(value);
   const apparent = checker.getApparentType(source.getNonNullableType());
   if (!target || !hidesCalls(checker, apparent, target, OWNERS.includes(name))) return undefined;
   return `calls through the type ${checker.typeToString(target)} ${outcome}; keep Redroot's type, or write "as any" to allow it`;

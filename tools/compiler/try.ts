@@ -49,7 +49,7 @@ function expand(context: FileContext, call: ts.CallExpression, steps: Steps): [t
   const type = checker.getTypeAtLocation(operand);
   if ((checker.getAwaitedType(type) ?? type) !== type)
     context.reject(operand, "this is a promise; write TRY(await ...)");
-  if (!context.isInert(call.expression)) context.reject(call, "call TRY by its name");
+  if (!context.isInert(call.expression)) steps.run(context.visit(call.expression));
   const keepsSize = hasBrand(returnTypeAt(context, call), "SizeBrand");
   const held = steps.hold(context.visit(operand));
   for (const node of surplus) steps.run(context.visit(node));

@@ -121,6 +121,16 @@ describe("a compiled log call", () => {
     ]);
   });
 
+  it("fills in a template as the source would, even one that throws or is switched off", () => {
+    let conversions = 0;
+    const counted = { toString: () => `${++conversions}` };
+    assert.throws(() => log.info(`${Symbol() as never}`), /TypeError/);
+    setLogLevel(Level.WARN);
+    log.info(`${counted}`);
+    log.info("%s", counted);
+    assert.deepEqual([conversions, hexes()], [1, []]);
+  });
+
   it("gives a module's flags to each call that has none of its own", () => {
     const own = logger("IMU", { flags: 2 });
     const through = (to: Logger) => to.info("x");

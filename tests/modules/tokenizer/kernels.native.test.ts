@@ -1,4 +1,5 @@
 import { SeededRandom, assert } from "redroot/testing";
+import { NULL_POINTERS, TEMPLATE } from "../../../modules/tokenizer/arguments.js";
 import * as twin from "../../../modules/tokenizer/kernels.js";
 import * as native from "../../../modules/tokenizer/native/kernels.js";
 import { outcome, survivesHostileArguments } from "../bytes/hostile.js";
@@ -19,12 +20,14 @@ describe("encodeMessage", () => {
         size - random.below(4) + 1,
         random.below(2 ** 32),
         -7,
-        random.below(3) ? 0 : random.below(16),
+        (random.below(3) ? 0 : random.below(16)) | random.pick([0, 0, TEMPLATE, NULL_POINTERS]),
         types,
       ];
       const [expected, actual] = [twin, native].map(({ encodeMessage }) => {
         const bytes = new Uint8Array(size);
-        return [outcome(() => encodeMessage(bytes, ...head, ...args)), bytes];
+        const result = outcome(() => encodeMessage(bytes, ...head, ...args));
+        // A template's value that throws leaves no message to compare.
+        return [result, result !== "TypeError" && bytes];
       });
       assert.deepEqual(actual, expected, `round ${round}`);
     }

@@ -26,6 +26,7 @@ describe("a call that could stay text", () => {
       'export function c(to: Pick<Logger, "warn">, both: Logger & { extra: 1 }) { to.warn("secret"); both(2, 0, "secret"); }',
       'export function d<T extends Tracer<"APP">>(to: T) { to.instant("secret"); }',
       'plain.info("secret"); a(log); b(log); c(log, log as never); d(events); take(log); take<unknown>(log); take(log as any);',
+      'const { INF } = log, [first, { warn }] = [log, log], { to } = { to: log }; INF("secret"); first.info("secret"); warn("secret"); to.info("secret");',
       'const { hexdump } = log; hexdump(2, "secret", new ArrayBuffer(1));',
       'export let inferred = log; export function e(own: Omit<Logger<"APP">, "hexdump"> & Logger<"APP">["log"]) { inferred = own; }',
       'export const kept: { log?: Logger; say: Logger["info"] } = { log, say: log.info };',

@@ -119,6 +119,7 @@ const BYTES = any(
 );
 
 const LOG = any(
+  text`new Own().${["kept", "swapped", "fetched"]}()`,
   text`${METHOD}(${MESSAGE})`,
   text`${METHOD}(${MESSAGE})`,
   text`${[WHOLE, text`${OWNER}log`]}(${LEVEL}, ${["0", "1 | 2", NUMBER.filter((it) => !/lie|odd/.test(it)), 'lie<number>(loud("flags"))']}, ${MESSAGE})`,
@@ -204,6 +205,7 @@ export const TRY = any(
   text`TRY((total = 100, step("try", ${RESULT})))`,
   text`TRY((${CALL}, ${RESULT}))`,
   "TRY(() => 1)",
+  text`step("callee", TRY)(${RESULT})`,
 );
 
 export const TRY_STATEMENT = any(

@@ -124,6 +124,13 @@ Object.assign(table, { kind: "changed", format: "changed %x", level: 4 });
 const alias = log, { INF } = flagged, miscast = log.error as unknown as typeof log.info;
 let changed = log; changed = lie(dynamic);
 const flip = () => state.count % 2 === 0, tag = (_: unknown, value: unknown) => see(value);
+class Own {
+  #kept = flagged; #swapped = log; #word = "private";
+  get self() { return step("self", this); }
+  kept() { this.#kept.info(\`kept \${this.#word}\`); }
+  swapped() { [this.#swapped] = [lie<typeof log>(dynamic)]; this.#swapped.info("swapped"); }
+  fetched() { this.self.#kept.info(\`fetched \${this.self.#word}\`); }
+}
 function* closing() { try { yield 1; yield 2; } finally { step("closed", 0); } }
 runAll([
 ${programs.join(",\n")}
