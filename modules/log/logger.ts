@@ -103,5 +103,5 @@ export function logger<Module extends string = "">(
 ): Logger<Module> {
   const defaults = packMetadata(0, 0, options?.flags ?? 0, 0);
   const log = anyLevel(Object.freeze({ module, moduleToken: moduleToken(module), defaults }));
-  return Object.freeze(Object.setPrototypeOf(log, Methods.prototype));
+  return Object.freeze(Object.setPrototypeOf(log, Methods.prototype)) as Logger<Module>;
 }

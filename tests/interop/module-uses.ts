@@ -55,7 +55,10 @@ const interfaceOf = (make) => `
   result = hex(bytes.slice(at + 5, at + 8));`;
 
 export const USES = {
-  status: ["result = m.statusName(m.update(m.Status.NOT_FOUND, m.Status.INTERNAL))", "NOT_FOUND"],
+  status: [
+    "result = m.isNotFound(5) && m.statusName(m.update(m.Status.NOT_FOUND, m.Status.INTERNAL))",
+    "NOT_FOUND",
+  ],
   bytes: [
     `const ring = new m.ByteRing(3), out = new Uint8Array(8);
     ring.write(m.encodeUtf8("abcd"));

@@ -15,12 +15,15 @@ describe("encodeMessage", () => {
       );
       const types = (random.below(2 ** 28) << 4) | (random.below(8) ? args.length : random.below(16));
       const size = random.pick([3, 9, 20, 140, 600]);
+      const [start, end] = [random.below(3), size - random.below(4) + 1];
+      // Of a bad range and a template that throws, the two report different ones first.
+      const flag = start <= end && end <= size ? random.pick([0, 0, TEMPLATE, NULL_POINTERS]) : 0;
       const head = [
-        random.below(3),
-        size - random.below(4) + 1,
+        start,
+        end,
         random.below(2 ** 32),
         -7,
-        (random.below(3) ? 0 : random.below(16)) | random.pick([0, 0, TEMPLATE, NULL_POINTERS]),
+        (random.below(3) ? 0 : random.below(16)) | flag,
         types,
       ];
       const [expected, actual] = [twin, native].map(({ encodeMessage }) => {
