@@ -10,6 +10,7 @@ const INCLUDE = join(MACHINE, "include");
 const CODE = ["-mlongcalls", "-mtext-section-literals", "-ffunction-sections", "-fdata-sections"];
 /** The compiler does not find picolibc by itself. */
 const LIBC = [`-I${INCLUDE}`, "-isystem", join(PICOLIBC, "include")];
+/** It is built as for the chip, so that it reads `esp_timer_get_time`. */
 const CLOCK = "redroot_clock.c";
 
 /** With these, QEMU's time passes only as instructions run, at 128 ns each, and CCOUNT ticks every 25 ns. */

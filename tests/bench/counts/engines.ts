@@ -33,7 +33,12 @@ function settings({ file, isPortable }) {
 async function onNpmEngine(program) {
   const image = new Image(temporaryFolder(), settings(program));
   const path = await buildXtensaEngine({ variant: "release", extraFiles: [HELPERS], qemuOptions: COUNTING });
-  return { path, args: [`image=${image.folder}`, `main=${image.modules[0].name}.js`], tokens: image.tokens };
+  const args = [
+    `image=${image.folder}`,
+    `main=${image.modules[0].name}.js`,
+    `slots=${LARGE_MACHINE.heap.initial}`,
+  ];
+  return { path, args, tokens: image.tokens };
 }
 
 /** Has the SDK's compiler and linker preload Redroot's modules, and gives the C files that they write. */

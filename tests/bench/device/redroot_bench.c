@@ -50,10 +50,13 @@ void redroot_bench_count(txMachine* the) {
   fxCollectGarbage(the);
   fxEnableGarbageCollection(the, 0);
   int slots = the->currentHeapCount, chunk_bytes = the->currentChunksSize, sent = wire_size;
+  txSize slot_room = the->maximumHeapCount, chunk_room = the->maximumChunksSize;
   uint32_t start = machine_ticks();
   call_loop(the);
   uint32_t ticks = machine_ticks() - start;
   fxEnableGarbageCollection(the, 1);
+  if (the->maximumHeapCount != slot_room || the->maximumChunksSize != chunk_room)
+    mxRangeError("the heap grew during the count, and that is no part of a step");
   printf("{\"ticks\": %u, \"slots\": %d, \"chunkBytes\": %d, \"wireBytes\": %d}\n", (unsigned)ticks,
          the->currentHeapCount - slots, the->currentChunksSize - chunk_bytes, wire_size - sent);
   mxResult->kind = XS_NUMBER_KIND;
