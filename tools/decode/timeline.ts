@@ -1,9 +1,13 @@
 import { LEVEL_LABELS } from "../../modules/log/metadata.js";
 import { type ChromeEvent, toChromeEvent } from "./chrome-trace.js";
-import { type ConsoleRecord, describeLoss } from "./console-records.js";
+import { type ConsoleRecord, type LogLine, describeLoss } from "./console-records.js";
 
 /** The process of events that belong to no module. */
 const DEVICE = "device";
+
+export function logArguments({ level, file, line, function: name }: LogLine): ChromeEvent["args"] {
+  return { level: LEVEL_LABELS[level], file, line, ...(name !== undefined && { function: name }) };
+}
 
 /** Puts a console's logs and trace events on one timeline. After a reboot, times go on from where they were. */
 export class Timeline {
@@ -21,8 +25,7 @@ export class Timeline {
         return { ...toChromeEvent(record), ts };
       case "log": {
         if (time === undefined) return undefined;
-        const { module, message: name, level, file, line } = record;
-        const args = { level: LEVEL_LABELS[level], file, line };
+        const [{ module, message: name }, args] = [record, logArguments(record)];
         return { pid: module || DEVICE, tid: "log", name, ts, ph: "I", s: "t", cat: "log", args };
       }
       case "loss":

@@ -1,9 +1,8 @@
 // Everything that the viewer shows is a Chrome trace event, so what it exports is what it holds.
 // The files that the page shares with the command import nothing of Node's.
-import { LEVEL_LABELS } from "../../modules/log/metadata.js";
 import type { ChromeEvent } from "../decode/chrome-trace.js";
 import type { ConsoleRecord } from "../decode/console-records.js";
-import { Timeline } from "../decode/timeline.js";
+import { Timeline, logArguments } from "../decode/timeline.js";
 
 export type OnEvent = (event: ChromeEvent) => void;
 
@@ -44,10 +43,7 @@ export class ConsoleEvents {
       this.#latest = Math.max(this.#latest, event.ts);
       this.#onEvent(event);
     } else if (record.kind === "warning") this.#onEvent(notice("warning", record.message, this.#latest));
-    else if (record.kind === "log") {
-      const { module, message, level, file, line } = record;
-      this.#addUntimed(module, message, { level: LEVEL_LABELS[level], file, line });
-    }
+    else if (record.kind === "log") this.#addUntimed(record.module, record.message, logArguments(record));
   }
 
   /** Passes on a line of text that has not ended. */

@@ -49,6 +49,16 @@ describe("log.hexdump", () => {
     assert.deepEqual(essence(base64), essence(rpc));
   });
 
+  it("puts each row on the viewer's timeline", () => {
+    const events = JSON.parse(readFileSync(join(cwd, "rpc/trace.json"), "utf8")).filter(
+      ({ cat }) => cat === "log",
+    );
+    assert.deepEqual(
+      events.slice(0, 2).map(({ name, args }) => [name, args.function]),
+      ROWS.map((row) => [row, "receive"]),
+    );
+  });
+
   it("sends the bytes as they are, 96 to a record", () => {
     const all = Buffer.from(Array.from({ length: 256 }, (_, at) => at));
     assert.equal(messages.length, 6);

@@ -22,6 +22,7 @@ function factsOf(item: Item, reboots: TimeList): Fact[] {
     ["level", LEVEL_NAMES.get(item.level)],
     ["module", item.module],
     ["source", item.place],
+    ["function", kind === "log" && event.args?.function?.toString()],
     ["group", kind === "trace" && event.tid !== event.name && event.tid],
     [kind === "usb" ? "endpoint" : "direction", isPacket && event.tid],
     ...args.map(([name, value]): Fact => [name, String(value)]),
