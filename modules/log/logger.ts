@@ -3,7 +3,7 @@ import { sprintf } from "../tokenizer/printf.js";
 import { logRing } from "./global.js";
 import { writeHexdump } from "./hexdump.js";
 import type { InModule, Logger } from "./logger-types.js";
-import { FLAGS_SHIFT, LEVEL_MASK, Level, moduleToken, packMetadata } from "./metadata.js";
+import { FLAGS_SHIFT, LEVEL_MASK, Level, MODULE_SHIFT, moduleToken, packMetadata } from "./metadata.js";
 import { EVERY_DURATION_SUFFIX, EVERY_N_SUFFIX } from "./rate-limit.js";
 import { formatText, writeText } from "./text.js";
 
@@ -11,7 +11,7 @@ type Call = (...args: never[]) => void;
 
 /** What a logger and each of its methods carry. A compiled call reads them if it cannot tell what they are. */
 interface Source extends InModule<string> {
-  /** A metadata word with the module's flags, and with the level of a method that has one. */
+  /** A metadata word with the module and its flags, and with the level of a method that has one. */
   readonly defaults: number;
 }
 
@@ -101,7 +101,7 @@ export function logger<Module extends string = "">(
   module: Module = "" as Module,
   options?: { flags?: number },
 ): Logger<Module> {
-  const defaults = packMetadata(0, 0, options?.flags ?? 0, 0);
-  const log = anyLevel(Object.freeze({ module, moduleToken: moduleToken(module), defaults }));
+  const defaults = packMetadata(0, 0, options?.flags ?? 0, moduleToken(module));
+  const log = anyLevel(Object.freeze({ module, moduleToken: defaults >>> MODULE_SHIFT, defaults }));
   return Object.freeze(Object.setPrototypeOf(log, Methods.prototype)) as Logger<Module>;
 }

@@ -5,8 +5,9 @@ import { EVERY_DURATION_SUFFIX, EVERY_N_SUFFIX } from "../../modules/log/rate-li
 import { calleeOf, withHolder } from "./callee.js";
 import { type FileContext, REMOVED, type Rewriter } from "./context.js";
 import type { Intrinsic } from "./intrinsics.js";
+import { type LogCall, type Operand, clamped } from "./log-metadata.js";
 import { ALL_LEVELS, type LoggerInfo, addModule, checkNoField, keptLevels, loggerOf } from "./log-site.js";
-import { type LogCall, type Operand, clamped, isDirect, tokenized } from "./log-write.js";
+import { isDirect, tokenized } from "./log-write.js";
 import { readMessage } from "./message.js";
 import { Trust } from "./origins.js";
 import { choose, int32, member } from "./syntax.js";

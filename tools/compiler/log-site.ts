@@ -13,7 +13,7 @@ const FIELD = new RegExp(`${FIELD_START}[A-Za-z]\\w*${FIELD_SEPARATOR}`);
 export const ALL_LEVELS = (1 << (LEVEL_MASK + 1)) - 1;
 
 export interface LoggerInfo {
-  /** Whether the rest is beyond doubt. If not, it serves the filters, and the call asks its logger at run time. */
+  /** Whether the rest is beyond doubt. If not, it is what to expect, and the call asks its logger at run time. */
   readonly isCertain: boolean;
   readonly module: string | undefined;
   readonly flags: number;

@@ -75,14 +75,16 @@ describe("a compiled log call", () => {
     );
   });
 
+  it("sends a module's name only if it is not the one that the logger's type says", () => {
+    for (const to of [log, logger("USB") as never as typeof log]) to.info("x");
+    assert.deepEqual(hexes(), [token("x"), `${tokenHex("calls.test.ts", "x")}03555342`]);
+  });
+
   it("evaluates its receiver and each argument once, in order", () => {
     const steps = [];
     const get = () => (steps.push("logger"), log);
     get().info("%d %d", steps.push("a"), steps.push("b"));
-    assert.deepEqual(
-      [steps, hexes()],
-      [["logger", "a", "b"], [`${tokenHex("calls.test.ts", "%d %d")}03494d550406`]],
-    );
+    assert.deepEqual([steps, hexes()], [["logger", "a", "b"], [`${token("%d %d")}0406`]]);
   });
 
   it("sends a template's numbers as integers when all are, and otherwise as JavaScript prints them", () => {

@@ -94,7 +94,7 @@ const MESSAGE = any(
 const LOGGER = any(
   "log", "log", "flagged", "unnamed", "dynamic", "alias", "device.log", "FROZEN.log", "changed", "holder.log",
   "holder.fetched", 'step("logger", log)', 'logger("INLINE", { flags: 3 })', 'lie<Logger<"MAIN">>(flagged)', "lie<Logger>(dynamic)",
-  "lie<Extended>(flagged)", "generic", "(state.count ? log : flagged)", 'lie<Pick<Logger, "info" | "log">>(log)', "lie<Logger>(null)",
+  "lie<Extended>(flagged)", 'lie<typeof log>(logger("MAIN", { flags: 1 }))', "generic", "(state.count ? log : flagged)", 'lie<Pick<Logger, "info" | "log">>(log)', "lie<Logger>(null)",
 );
 const WHOLE = LOGGER.filter((it) => !it.includes("Pick"));
 // prettier-ignore
@@ -108,7 +108,7 @@ const LEVEL = any("Level.INFO", "9", "table.level", typed("number", "1", "4", "-
 // prettier-ignore
 const METHOD = any(
   text`${OWNER}${["debug", "info", "warn", "error", "critical", "fatal", "WRN", "info?."]}`, text`${LOGGER}.info`, text`(${LOGGER}["info"])`,
-  "INF", "holder.say", "lie<typeof log.info>(flagged.error)", "miscast", 'log[lie<"info">("warn")]', 'step("method", log.info)', "lie<typeof INF | null>(null)?.",
+  "INF", "holder.say", "lie<typeof log.info>(log.error)", "lie<typeof log.info>(flagged.error)", "miscast", 'log[lie<"info">("warn")]', 'step("method", log.info)', "lie<typeof INF | null>(null)?.",
 );
 
 const BYTES = any(
