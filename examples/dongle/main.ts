@@ -4,7 +4,7 @@ import { ProxyTransport } from "redroot/bluetooth/proxy";
 import { type Console, startConsole } from "redroot/console";
 import { clock } from "redroot/host";
 import { openHciTransport } from "redroot/host/bluetooth";
-import { openUsbController } from "redroot/host/usb";
+import { enterBootloader, openUsbController } from "redroot/host/usb";
 import { logger } from "redroot/log";
 import { UsbDevice } from "redroot/usb";
 import { BluetoothHci } from "redroot/usb/classes/bluetooth-hci";
@@ -26,6 +26,7 @@ const notifier = new Notifier(transport.proxy, clock);
 let usbConsole: Console | undefined;
 const serial: CdcAcm = new CdcAcm({
   name: "Console",
+  onBootloaderTouch: enterBootloader,
   onLineState({ dtr }) {
     if (dtr) usbConsole ??= startConsole({ stream: serial, clock });
     else {

@@ -2,7 +2,7 @@
 // Lock to have it type.
 import { type Console, startConsole } from "redroot/console";
 import { clock } from "redroot/host";
-import { openUsbController } from "redroot/host/usb";
+import { enterBootloader, openUsbController } from "redroot/host/usb";
 import { logger } from "redroot/log";
 import { isOk, statusName, statusOf } from "redroot/status";
 import { UsbDevice } from "redroot/usb";
@@ -16,6 +16,7 @@ const log = logger("APP");
 let usbConsole: Console | undefined;
 const serial = new CdcAcm({
   name: "Console",
+  onBootloaderTouch: enterBootloader,
   onLineState({ dtr }) {
     if (dtr === (usbConsole !== undefined)) return;
     usbConsole?.moveBack();

@@ -4,7 +4,7 @@ import { encodeUtf8 } from "redroot/bytes";
 import { startConsole } from "redroot/console";
 import { clock, openConsoleStream } from "redroot/host";
 import { openCrypto, openHciTransport, openStorage } from "redroot/host/bluetooth";
-import { openUsbController } from "redroot/host/usb";
+import { enterBootloader, openUsbController } from "redroot/host/usb";
 import { logger } from "redroot/log";
 import { MethodType, message, service } from "redroot/rpc";
 import { type Result, Status, isOk, statusName } from "redroot/status";
@@ -28,7 +28,7 @@ function succeed(status: Status): void {
 }
 
 // The USB serial port gives back all that it gets.
-const serial = new CdcAcm({ name: "Echo" });
+const serial = new CdcAcm({ name: "Echo", onBootloaderTouch: enterBootloader });
 const echoed = new Uint8Array(512);
 let [echoStart, echoEnd] = [0, 0];
 serial.onReadable = serial.onWritable = (): void => {

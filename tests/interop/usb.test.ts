@@ -121,6 +121,14 @@ describe("USB, with Linux as the host", function () {
       await guest.run("mount -t vfat /dev/sda /mnt; cmp written /mnt/file.bin; umount /mnt");
       assert.deepEqual(await check("eject"), [false, true]);
       await apps.example.running.waitFor(/ejected the drive/);
+    });
+
+    it("asks for its bootloader when stty sets 1200 baud, and has not before", async () => {
+      await guest.until("[ -e /dev/ttyACM0 ]");
+      await guest.run("stty -F /dev/ttyACM0 9600");
+      assert.doesNotMatch(apps.example.running.stdout, /bootloader/);
+      await guest.run("stty -F /dev/ttyACM0 1200");
+      await apps.example.running.waitFor(/restart into its bootloader/);
       await device.detach();
     });
   });

@@ -9,6 +9,7 @@ import { Source, listen, wake } from "../wake.js";
 declare function native<Kernel>(name: string): Kernel;
 
 const open: () => number = native("redroot_esp_vhci_open");
+const receiveSize: () => number = native("redroot_esp_vhci_receive_size");
 const close: () => void = native("redroot_esp_vhci_close");
 const send: (packet: Uint8Array) => Status = native("redroot_esp_vhci_send");
 const receive: (buffer: Uint8Array) => number = native("redroot_esp_vhci_receive");
@@ -20,13 +21,14 @@ const WRITABLE = 1;
 const LOST_SHIFT = 1;
 const SKIPPED_SHIFT = 16;
 const COUNT_MASK = 0x7fff;
-/** More than the controller's buffers hold; LE Read Buffer Size gives their true size. */
-const MAX_PACKET_SIZE = ACL_DATA + 1021;
+/** The controller drops a longer ACL packet, and says nothing. Every command fits. */
+const MAX_ACL_SIZE = ACL_DATA + 251;
 
 class VhciTransport implements HciTransport {
   onReadable?: () => void;
   onWritable?: () => void;
   onError?: (status: ErrorStatus) => void;
+  readonly receiveSize: number = receiveSize();
   readonly #buffer = new PacketBuffer();
   #isOpen = true;
 
@@ -39,9 +41,9 @@ class VhciTransport implements HciTransport {
   send(packet: Uint8Array): Status {
     if (!this.#isOpen) return Status.FAILED_PRECONDITION;
     // The controller has no synchronous or isochronous channels.
-    const isCarried = packet[0] === PacketType.COMMAND || packet[0] === PacketType.ACL;
-    const isValid = isCarried && isWholePacket(packet) && packet.length <= MAX_PACKET_SIZE;
-    return isValid ? send(packet) : Status.INVALID_ARGUMENT;
+    const isCarried =
+      packet[0] === PacketType.COMMAND || (packet[0] === PacketType.ACL && packet.length <= MAX_ACL_SIZE);
+    return isCarried && isWholePacket(packet) ? send(packet) : Status.INVALID_ARGUMENT;
   }
 
   receive(): Uint8Array | undefined {

@@ -36,7 +36,7 @@ void redroot_esp_console_open(txMachine* the) {
       .rts = REDROOT_NO_PIN,
       .cts = REDROOT_NO_PIN,
   };
-  redroot_return_int(the, redroot_serial_open(&port));
+  redroot_return_int(the, redroot_serial_open(the, &port));
 #else
   redroot_return_int(the, ESP_ERR_NOT_FOUND);
 #endif

@@ -17,7 +17,14 @@ typedef struct {
 static Stream streams[REDROOT_SOURCES];
 static portMUX_TYPE mux = portMUX_INITIALIZER_UNLOCKED;
 
-esp_err_t redroot_serial_open(const RedrootSerial* port) {
+static void shut_down(RedrootSource source) {
+  Stream* stream = &streams[source];
+  if (stream->port) stream->port->driver->close(stream->port);
+  stream->port = NULL;
+}
+
+esp_err_t redroot_serial_open(void* machine, const RedrootSerial* port) {
+  redroot_claim(machine, port->source, shut_down);
   Stream* stream = &streams[port->source];
   if (stream->port) return ESP_ERR_INVALID_STATE;
   *stream = (Stream){0};
@@ -83,8 +90,4 @@ void redroot_esp_serial_news(txMachine* the) {
 }
 
 // (source)
-void redroot_esp_serial_close(txMachine* the) {
-  Stream* stream = stream_arg(the);
-  stream->port->driver->close(stream->port);
-  stream->port = NULL;
-}
+void redroot_esp_serial_close(txMachine* the) { shut_down(stream_arg(the)->port->source); }

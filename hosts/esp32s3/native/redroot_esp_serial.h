@@ -24,13 +24,15 @@ struct RedrootSerial {
   int receive_size;
   // The rest is for a UART.
   int uart, baud, tx, rx, rts, cts;
+  // Whether a byte with bad framing is a loss. It need not be where frames have a CRC.
+  bool checks_framing;
 };
 
 extern const RedrootSerialDriver redroot_uart_driver;
 extern const RedrootSerialDriver redroot_jtag_driver;
 
-// Makes this the port behind its source's SerialStream. `port` must outlive it.
-esp_err_t redroot_serial_open(const RedrootSerial* port);
+// Makes this the port behind its source's SerialStream, and claims the source. `port` must outlive it.
+esp_err_t redroot_serial_open(void* machine, const RedrootSerial* port);
 
 // The first two are also bits of what ../serial.ts is told.
 typedef enum { REDROOT_SERIAL_READABLE = 1, REDROOT_SERIAL_WRITABLE = 2, REDROOT_SERIAL_LOSS } RedrootSerialNews;

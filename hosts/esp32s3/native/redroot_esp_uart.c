@@ -2,6 +2,7 @@
 #include "driver/uart.h"
 #include "driver/uart_select.h"
 #include "redroot_esp_serial.h"
+#include "soc/uart_reg.h"
 
 #if CONFIG_UART_ISR_IN_IRAM
 #error "CONFIG_UART_ISR_IN_IRAM would run Redroot's UART callback while flash is off: turn it off"
@@ -40,6 +41,8 @@ static esp_err_t open_uart(const RedrootSerial* port) {
   if (error != ESP_OK) return error;
   error = uart_param_config(port->uart, &config);
   if (error == ESP_OK) error = uart_set_pin(port->uart, port->tx, port->rx, port->rts, port->cts);
+  // The driver handles this interrupt, but does not turn it on.
+  if (error == ESP_OK && port->checks_framing) error = uart_enable_intr_mask(port->uart, UART_FRM_ERR_INT_ENA);
   if (error != ESP_OK) {
     close_uart(port);
     return error;

@@ -12,8 +12,12 @@
 enum { RETRY_MICROSECONDS = 1000 };
 
 typedef struct {
+  // The owner, or NULL.
   xsMachine* machine;
+  RedrootShutDown shut_down;
   xsSlot listener;
+  // A host object that lives as long as the machine, for its destructor.
+  xsSlot sentinel;
   esp_timer_handle_t retry;
   // In the queue, or waiting for `retry`.
   bool is_posted;
@@ -36,44 +40,74 @@ static void deliver(void* machine, void* context, uint8_t* message, uint16_t len
 }
 
 // Tasks use the interrupt's call too. The other waits for ever on a full queue, which would stop the Bluetooth
-// controller, and deadlock the XS task.
-static void post(void* context) {
-  Waker* waker = context;
-  if (modMessagePostToMachineFromISR(waker->machine, deliver, waker) != 0)
-    esp_timer_start_once(waker->retry, RETRY_MICROSECONDS);
+// controller, and deadlock the XS task. The lock keeps the machine from being deleted meanwhile.
+static void post(Waker* waker, bool is_retry) {
+  portENTER_CRITICAL_SAFE(&mux);
+  bool must_post = waker->machine && waker->is_posted == is_retry;
+  bool is_refused = must_post && modMessagePostToMachineFromISR(waker->machine, deliver, waker) != 0;
+  waker->is_posted |= must_post;
+  portEXIT_CRITICAL_SAFE(&mux);
+  if (is_refused) esp_timer_start_once(waker->retry, RETRY_MICROSECONDS);
 }
 
-void redroot_wake(RedrootSource source) {
-  Waker* waker = &wakers[source];
-  portENTER_CRITICAL_SAFE(&mux);
-  bool must_post = waker->machine && !waker->is_posted;
-  if (must_post) waker->is_posted = true;
-  portEXIT_CRITICAL_SAFE(&mux);
-  if (must_post) post(waker);
-}
+static void retry(void* waker) { post(waker, true); }
+
+void redroot_wake(RedrootSource source) { post(&wakers[source], false); }
 
 void redroot_wake_from_isr(RedrootSource source) {
   redroot_wake(source);
   portYIELD_FROM_ISR();
 }
 
-static RedrootSource source_arg(xsMachine* the) {
+static void disown(Waker* waker) {
+  portENTER_CRITICAL_SAFE(&mux);
+  waker->machine = NULL;
+  waker->is_posted = false;
+  portEXIT_CRITICAL_SAFE(&mux);
+}
+
+// Runs before the machine's queue is freed, on the task that ends the worker.
+static void on_machine_deleted(void* context) {
+  Waker* waker = context;
+  if (!waker) return;
+  waker->shut_down(waker - wakers);
+  disown(waker);
+}
+
+void redroot_claim(void* machine, RedrootSource source, RedrootShutDown shut_down) {
+  xsMachine* the = machine;
+  Waker* waker = &wakers[source];
+  if (waker->machine != the) {
+    xsResult = xsNewHostObject(on_machine_deleted);
+    portENTER_CRITICAL_SAFE(&mux);
+    bool is_free = !waker->machine;
+    if (is_free) waker->machine = the;
+    portEXIT_CRITICAL_SAFE(&mux);
+    if (!is_free) xsUnknownError("another worker has this hardware");
+    const esp_timer_create_args_t timer = {.callback = retry, .arg = waker, .name = "redroot"};
+    if (!waker->retry && esp_timer_create(&timer, &waker->retry) != ESP_OK) {
+      disown(waker);
+      xsUnknownError("no memory for a timer");
+    }
+    waker->listener = xsUndefined;
+    waker->sentinel = xsResult;
+    xsRemember(waker->listener);
+    xsRemember(waker->sentinel);
+    xsSetHostData(xsResult, waker);
+    xsResult = xsUndefined;
+  }
+  waker->shut_down = shut_down;
+}
+
+static Waker* claimed_arg(xsMachine* the) {
   unsigned source = xsToInteger(xsArg(0));
-  if (source >= REDROOT_SOURCES) xsRangeError("no such source");
-  return source;
+  if (source >= REDROOT_SOURCES || wakers[source].machine != the) xsRangeError("the source is not open");
+  return &wakers[source];
 }
 
 // (source, listener)
 void redroot_esp_listen(xsMachine* the) {
-  Waker* waker = &wakers[source_arg(the)];
-  if (!waker->machine) {
-    const esp_timer_create_args_t retry = {.callback = post, .arg = waker, .name = "redroot"};
-    if (esp_timer_create(&retry, &waker->retry) != ESP_OK) xsUnknownError("no memory for a timer");
-    waker->listener = xsUndefined;
-    xsRemember(waker->listener);
-    waker->machine = the;
-  }
-  if (waker->machine != the) xsUnknownError("another worker has used this hardware");
+  Waker* waker = claimed_arg(the);
   xsSlot listener = xsArg(1);
   xsForget(waker->listener);
   waker->listener = listener;
@@ -81,4 +115,4 @@ void redroot_esp_listen(xsMachine* the) {
 }
 
 // (source)
-void redroot_esp_wake(xsMachine* the) { redroot_wake(source_arg(the)); }
+void redroot_esp_wake(xsMachine* the) { post(claimed_arg(the), false); }

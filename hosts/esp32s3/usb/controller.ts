@@ -21,6 +21,7 @@ const detectsDetach: () => number = native("redroot_esp_usb_detects_detach");
 const next: (buffer: Uint8Array) => number = native("redroot_esp_usb_next");
 const send: (endpoint: EndpointAddress, data: Uint8Array, start: number, end: number) => Status =
   native("redroot_esp_usb_send");
+const claim: () => void = native("redroot_esp_usb_claim");
 const run: Call = native("redroot_esp_usb_run");
 const stop: Call = native("redroot_esp_usb_stop");
 const open: Call = native("redroot_esp_usb_open");
@@ -34,6 +35,7 @@ const setAddress: Call = native("redroot_esp_usb_set_address");
 const wakeHost: Call = native("redroot_esp_usb_wake_host");
 
 // What `next` gives: RedrootUsbReport in native/redroot_esp_usb.h.
+const FAILED = -2;
 const NOTHING = -1;
 const SETUP = 5;
 const FINISHED = 6;
@@ -58,6 +60,7 @@ export class OtgController implements Controller {
   #onSetup?: SetupFunction;
   #onReceive?: EndpointDataFunction;
   #onSent?: SentFunction;
+  #onError?: StatusUpdateFunction;
   #isInitialized = false;
   /** As long as the longest OUT transfer. */
   #buffer = new Uint8Array(PACKET_SIZE);
@@ -79,17 +82,21 @@ export class OtgController implements Controller {
     this.#onSent = onSent;
   }
 
-  /** The driver has no fatal errors to report. */
-  initialize(onComplete: StatusUpdateFunction): void {
+  /** Throws if another worker has the controller. */
+  initialize(onComplete: StatusUpdateFunction, onError: StatusUpdateFunction): void {
     if (this.#isInitialized) return onComplete(Status.UNAVAILABLE);
+    claim();
+    this.#onError = onError;
     listen(Source.Usb, () => this.#report());
     this.#isInitialized = true;
     onComplete(Status.OK);
   }
 
   close(onComplete: StatusUpdateFunction): void {
+    // Otherwise the hardware may be another worker's.
+    if (this.#isInitialized) stop();
     this.#isInitialized = false;
-    onComplete(stop());
+    onComplete(Status.OK);
   }
 
   run(onComplete: StatusUpdateFunction): void {
@@ -97,7 +104,7 @@ export class OtgController implements Controller {
   }
 
   stop(onComplete: StatusUpdateFunction): void {
-    onComplete(stop());
+    onComplete(this.#isInitialized ? stop() : Status.OK);
   }
 
   initEndpoint(endpoint: EndpointAddress, config: EndpointConfig, onComplete: StatusUpdateFunction): void {
@@ -148,6 +155,7 @@ export class OtgController implements Controller {
     for (let count = 0; count < MAX_REPORTS; count++) {
       const code = next(this.#buffer);
       if (code === NOTHING) return;
+      if (code === FAILED) return this.#onError?.(Status.UNAVAILABLE);
       const report = code & REPORT_MASK;
       const index = report - FINISHED;
       if (report < SETUP) this.#onEvent?.(report as Event);

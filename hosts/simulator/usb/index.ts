@@ -4,6 +4,8 @@ import { VirtualController } from "../../../modules/usb/testing/virtual-controll
 import { openPort } from "../port.js";
 import { Cable } from "./cable.js";
 
+export { enterBootloader } from "../../desktop/usb/no-bootloader.js";
+
 let controller: VirtualController | undefined;
 
 /** The chip's one USB controller, the same each time. Its host is the tool. */

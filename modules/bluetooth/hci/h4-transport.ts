@@ -76,6 +76,14 @@ export class H4Transport implements HciTransport {
     return undefined;
   }
 
+  /**
+   * For a stream that knows that it has lost or damaged a byte. Discards input up to the reply to an HCI_Reset, so
+   * that a damaged length cannot swallow that reply.
+   */
+  resync(): void {
+    this.#splitter.resync();
+  }
+
   close(): void {
     if (this.#isClosed) return;
     this.#isClosed = true;

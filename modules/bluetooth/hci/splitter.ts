@@ -29,6 +29,12 @@ export class H4Splitter {
     return this.#isLost;
   }
 
+  /** Gives up on the packet boundaries, as it does by itself at a byte that cannot be right. */
+  resync(): void {
+    this.#isLost = true;
+    this.#buffer.reserve(RESET_COMPLETE_SIZE).fill(0);
+  }
+
   /**
    * Takes from `bytes[start..end)` until a packet ends or it loses track, and returns the offset of the
    * first byte that it left.
@@ -43,8 +49,7 @@ export class H4Splitter {
         return start;
       }
       if (size < 0 || size > this.#maxPacketSize) {
-        this.#isLost = true;
-        this.#buffer.reserve(RESET_COMPLETE_SIZE).fill(0);
+        this.resync();
         return start;
       }
       if (start === end) return start;

@@ -6,6 +6,18 @@
 // The engine's own header: its public one reaches a typed array only through several property lookups.
 #include "xsAll.h"
 
+// An ESP8266 faults on a read of flash that is not of a whole word, and preloaded objects, literals and resources are
+// there. ../manifest.json has its compiler avoid such reads, which leaves the C library's.
+#if defined(__ets__) && !ESP32
+static inline void redroot_move(void* to, const void* from, size_t size) {
+  enum { FLASH = 0x40200000 };
+  if ((uintptr_t)from >= FLASH) c_memcpy(to, from, size);
+  else memmove(to, from, size);
+}
+#undef c_memmove
+#define c_memmove redroot_move
+#endif
+
 typedef struct {
   uint8_t* data;
   int32_t length;

@@ -57,18 +57,29 @@ describe("HCI over VHCI", () => {
     assert.deepEqual(used, { slots: 0, chunkBytes: 0 });
   });
 
-  it("says when there is room again, even if that comes just after the refusal", async () => {
-    for (const makeRoom of [() => vhci.take(), undefined]) {
-      assert.equal(rig.hci.send(fromHex(RESET)), Status.OK);
-      if (!makeRoom) failOnce("room comes just after the check");
+  it("sends nothing until the controller has taken the last packet, and then says so", async () => {
+    for (let round = 0; round < 2; round++) {
+      assert.equal(rig.hci.send(fromHex(LONG_ACL)), Status.OK);
       assert.equal(rig.hci.send(fromHex(RESET)), Status.UNAVAILABLE);
-      makeRoom?.();
+      assert.deepEqual([await rig.calls(), vhci.take()], [[], LONG_ACL]);
       assert.ok((await rig.calls()).includes("onWritable"));
     }
   });
 
+  it("has room at once if the controller takes a packet during the send", async () => {
+    failOnce("the packet is taken before the send returns");
+    assert.deepEqual([rig.hci.send(fromHex(RESET)), rig.hci.send(fromHex(RESET))], [Status.OK, Status.OK]);
+    assert.deepEqual(await rig.calls(), []);
+  });
+
+  it("carries the longest command, and says how much it can hold", () => {
+    const command = `010120ff${"00".repeat(255)}`;
+    assert.deepEqual([rig.hci.send(fromHex(command)), vhci.take()], [Status.OK, command]);
+    assert.equal(rig.hci.receiveSize, 8192);
+  });
+
   it("refuses what the controller could not take", () => {
-    for (const hex of ["", "01030c", "01030c0000", RESET_DONE, "03010000", `020100fe03${"00".repeat(1022)}`])
+    for (const hex of ["", "01030c", "01030c0000", RESET_DONE, "03010000", `020100fc00${"00".repeat(252)}`])
       assert.equal(rig.hci.send(fromHex(hex)), Status.INVALID_ARGUMENT, hex);
     assert.equal(vhci.take(), "");
   });
@@ -145,6 +156,7 @@ describe("HCI over a UART", () => {
 
   it("sets the port up from the manifest, and frames packets", async () => {
     assert.deepEqual(controller.settings(), [115200, 3, 17, 18, 15, 16]);
+    assert.equal(rig.hci.receiveSize, 4096);
     rig.hci.send(fromHex(RESET));
     assert.equal(toHex(controller.take()), RESET);
     controller.give(fromHex(LONG_ACL + RESET_DONE.slice(0, 6)));
@@ -164,6 +176,14 @@ describe("HCI over a UART", () => {
   it("reports an overrun as DATA_LOSS", async () => {
     controller.give(fromHex(LONG_ACL.repeat(17)));
     assert.deepEqual(await rig.calls(), [`onError ${Status.DATA_LOSS}`, "onReadable"]);
+  });
+
+  it("reports a damaged byte as DATA_LOSS, and gives nothing more until the reply to a reset", async () => {
+    controller.give(fromHex(`${COMPLETED}0413f50101000100`));
+    controller.damage();
+    assert.deepEqual(await rig.calls(), [`onError ${Status.DATA_LOSS}`, "onReadable"]);
+    controller.give(fromHex(RESET_DONE + COMPLETED));
+    assert.deepEqual(rig.drain(), [RESET_DONE, COMPLETED]);
   });
 
   it("has one user at a time, and frees the UART when it closes or cannot open", () => {

@@ -52,6 +52,8 @@ export const usb = {
   holdInterrupt: native("redroot_fake_usb_hold_interrupt"),
   /** The host reads this endpoint just before the next stall takes effect. */
   raceStall: native("redroot_fake_usb_race_stall"),
+  /** The core stops no endpoint until it is next powered up. */
+  deafen: native("redroot_fake_usb_deafen"),
   startStream: native("redroot_fake_usb_start_stream"),
   echoed: native("redroot_fake_usb_echoed"),
 };
@@ -71,9 +73,21 @@ export const vhci = {
 /** The other end of a UART, or with 3, of USB-Serial-JTAG. */
 export const wire = (port) => ({
   give: (bytes) => native("redroot_fake_serial_give")(port, bytes),
+  /** A byte arrives with bad framing. */
+  damage: () => native("redroot_fake_serial_damage")(port),
   take: (size?) => taken((buffer) => native("redroot_fake_serial_take")(port, buffer), size),
   /** The baud rate, the flow control, and the TX, RX, RTS and CTS pins. */
   settings: () => [0, 1, 2, 3, 4, 5].map((index) => native("redroot_fake_serial_setting")(port, index)),
 });
+
+export const panic = ({ isAbort = false, stack = 0x3fc90000 } = {}) =>
+  native("redroot_fake_panic")(Number(isAbort), stack);
+
+/** What is true of the chip after a restart, or undefined if there has been none since the last call. */
+export function restarted() {
+  const bits = native("redroot_fake_restarted")();
+  const facts = ["has USB-Serial-JTAG", "the host saw a disconnection", "DMA is armed", "in the bootloader"];
+  return bits < 0 ? undefined : facts.filter((_, bit) => bits & (1 << bit));
+}
 
 export const openJtag = native("redroot_fake_open_jtag");

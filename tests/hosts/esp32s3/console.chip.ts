@@ -6,7 +6,7 @@ import setup from "../../../hosts/esp32s3/setup.js";
 import { Source } from "../../../hosts/esp32s3/wake.js";
 import { Logs } from "../../../modules/console/protocol.js";
 import { Peer } from "../../modules/console/peer.js";
-import { openJtag, settle, until, wire } from "./chip.js";
+import { openJtag, panic, restarted, settle, until, wire } from "./chip.js";
 
 const log = logger("TEST");
 const pattern = (length) => Uint8Array.from({ length }, (_, index) => index % 251);
@@ -82,5 +82,19 @@ describe("the console at boot", () => {
       await new Promise((resolve) => clock.alarm(resolve).set(0));
     }
     assert.ok((await readLogs(2000)).some(({ dropped }) => dropped));
+  });
+
+  it("prints a panic's reason and backtrace, clear of any frame, and restarts", () => {
+    const printed = (options) => (computer.take(), panic(options), String.fromCharCode(...computer.take()));
+    assert.equal(
+      printed(),
+      "~\r\nPanic: LoadProhibited\r\n" +
+        "Backtrace: 0x42001000:0x3fc90000 0x42002000:0x3fc90020 0x42002100:0x3fc90040\r\n",
+    );
+    assert.equal(
+      printed({ isAbort: true, stack: 4 }),
+      "~\r\nPanic: abort() was called\r\nBacktrace: 0x42001000:0x00000004\r\n",
+    );
+    assert.deepEqual(restarted(), ["has USB-Serial-JTAG"]);
   });
 });

@@ -4,6 +4,16 @@ import { openCrypto } from "../../../hosts/esp32s3/bluetooth/security/crypto.js"
 import { testSampleData } from "../../modules/bluetooth/security/sample-suite.js";
 
 describe("crypto over PSA", () => {
+  // This comes first, because it counts blocks from boot.
+  it("makes random bytes and keys from the noise at boot, though the generator has none since", () => {
+    const crypto = openCrypto();
+    const seed = new Uint8Array(16).fill(0xa7);
+    const block = (count) =>
+      toHex(crypto.aesCmac(seed, Uint8Array.of(count, 0, 0, 0, ...Array(16).fill(0x11))));
+    assert.equal(toHex(crypto.randomBytes(20)), block(0) + block(1).slice(0, 8));
+    assert.equal(toHex(crypto.generateP256KeyPair().privateKey), block(2) + block(3));
+  });
+
   testSampleData(openCrypto);
 
   it("makes fresh keys, and keeps none", () => {

@@ -4,7 +4,7 @@ import { TransferType, UsbDevice } from "redroot/usb";
 import { CdcAcm } from "redroot/usb/classes/cdc-acm";
 import { testController } from "redroot/usb/testing";
 import { OtgController } from "../../../hosts/esp32s3/usb/controller.js";
-import { openUsbController } from "../../../hosts/esp32s3/usb/index.js";
+import { enterBootloader, openUsbController } from "../../../hosts/esp32s3/usb/index.js";
 import {
   BULK,
   ContractRig,
@@ -13,7 +13,7 @@ import {
   OUT,
   resultOf,
 } from "../../../modules/usb/testing/contract-rig.js";
-import { failOnce, fillQueue, settle, until, usb } from "./chip.js";
+import { failOnce, fillQueue, panic, restarted, settle, until, usb } from "./chip.js";
 
 const GET_DEVICE = "8006000100001200";
 const ignore = () => {};
@@ -126,6 +126,61 @@ describe("the OTG controller", () => {
     usb.reset();
     await rig.expect("BusReset");
     for (const endpoint of [0x81, 0x82, 0x83, 0x84]) await rig.open(endpoint);
+  });
+
+  const WAYS_TO_STOP = {
+    "a stall": () => controller.stallEndpoint(IN, ignore),
+    "a cancel": () => controller.cancel(OUT),
+    "a close": () => controller.deinitEndpoint(OUT, ignore),
+    "closing all": () => controller.deinitAllEndpoints(ignore),
+    "a SETUP": () => usb.setup(0, fromHex(GET_DEVICE)),
+  };
+
+  async function armAll() {
+    await rig.start(IN, OUT);
+    await rig.setup();
+    for (const endpoint of [0x80, IN]) rig.send(endpoint, "aa");
+    rig.receive(OUT, 64);
+  }
+
+  for (const [name, stopEndpoint] of Object.entries(WAYS_TO_STOP))
+    it(`detaches, and comes back, if the core does not answer at ${name}`, async () => {
+      await armAll();
+      usb.deafen();
+      stopEndpoint();
+      assert.deepEqual([usb.isConnected(), controller.send(IN + 1, fromHex("bb"))], [false, Status.OK]);
+      await rig.expect("Detach");
+      usb.reset();
+      await rig.expect("Attach", "BusReset");
+      await rig.open(IN);
+      rig.send(IN, "cc");
+      assert.equal(rig.in(1), "DATA0 <cc>");
+    });
+
+  it("reports a fatal error if such a core does not start again", async () => {
+    await armAll();
+    usb.deafen();
+    controller.cancel(IN);
+    failOnce("dcd_init");
+    await rig.expect("Detach", `error ${Status.UNAVAILABLE}`);
+    assert.equal(usb.isPowered(), false);
+  });
+
+  it("leaves a restart no DMA, and USB-Serial-JTAG on the connector, even after a panic", async () => {
+    await armAll();
+    panic();
+    assert.deepEqual(restarted(), ["has USB-Serial-JTAG", "the host saw a disconnection"]);
+    panic();
+    assert.deepEqual(restarted(), ["has USB-Serial-JTAG"]);
+  });
+
+  it("restarts into the bootloader, but not before a request can be answered", async () => {
+    await armAll();
+    enterBootloader();
+    assert.equal(restarted(), undefined);
+    let facts;
+    await until(() => (facts = restarted()));
+    assert.deepEqual(facts, ["has USB-Serial-JTAG", "the host saw a disconnection", "in the bootloader"]);
   });
 
   it("echoes a host that runs on another thread at the same time", async () => {

@@ -1,21 +1,22 @@
-// Turns the settings that mcconfig has merged into sdkconfig.h, with the IDF's own Kconfig files and tool.
+// Turns a build's merged settings into sdkconfig.h, with the IDF's own Kconfig files and tool but not its CMake.
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { temporaryFolder } from "../../../tools/temporary.js";
+import { settingsIn } from "./tools.js";
 
 /** The IDF's Python, which has the esp-idf-kconfig package. */
-export const PYTHON = process.env.IDF_PYTHON_ENV_PATH
+const PYTHON = process.env.IDF_PYTHON_ENV_PATH
   ? join(process.env.IDF_PYTHON_ENV_PATH, "bin/python")
   : "python3";
 
 const headers = new Map();
 
 function generate(settings, chip) {
-  const { IDF_PATH, TINYUSB_COMPONENTS } = process.env;
+  const { IDF_PATH } = process.env;
   const folder = temporaryFolder();
-  const components = [join(IDF_PATH, "components"), TINYUSB_COMPONENTS].flatMap((parent) =>
-    readdirSync(parent).map((name) => join(parent, name)),
+  const components = readdirSync(join(IDF_PATH, "components")).map((name) =>
+    join(IDF_PATH, "components", name),
   );
   function write(name, text) {
     writeFileSync(join(folder, name), text);
@@ -47,13 +48,15 @@ function generate(settings, chip) {
   return readFileSync(header, "utf8");
 }
 
-export function writeSdkconfigHeader(settingsFile, chip, header) {
-  // Moddable asks for newlib, but Debian's compiler comes with picolibc.
-  const settings = readFileSync(settingsFile, "utf8").replace(
-    "CONFIG_LIBC_NEWLIB=y",
-    "CONFIG_LIBC_PICOLIBC=y",
-  );
-  if (!headers.has(settings)) headers.set(settings, generate(settings, chip));
-  mkdirSync(dirname(header), { recursive: true });
-  writeFileSync(header, headers.get(settings));
+/** Writes the build's sdkconfig.h from this file of its project, and gives the values in it. */
+export function configure(build, name = "sdkconfig.redroot") {
+  let file = join(build.project, name);
+  // An app can replace the fragment that writes Redroot's.
+  if (!build.makefile.includes("REDROOT_SDKCONFIG")) file = join(build.project, "sdkconfig.mc");
+  build.make(["BUILD_DEPENDENCIES=true", file]);
+  const settings = readFileSync(file, "utf8");
+  if (!headers.has(settings)) headers.set(settings, generate(settings, build.chip));
+  mkdirSync(dirname(build.header), { recursive: true });
+  writeFileSync(build.header, headers.get(settings));
+  return settingsIn(build.header);
 }

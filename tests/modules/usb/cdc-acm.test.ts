@@ -139,6 +139,29 @@ describe("CdcAcm", () => {
     assert.deepEqual([serial.lineState.baudRate, serial.lineState.dtr], [115200, false]);
   });
 
+  it("reports a 1200-baud touch once, in either order, and nothing else as one", () => {
+    const touches = (steps: string) => {
+      let count = 0;
+      const { control, host } = connect([new CdcAcm({ onBootloaderTouch: () => count++ })]);
+      const setRate = (hex: string) => () => control("21 20 0000 0000 0700", `${hex} 00 00 08`);
+      const setSignals = (hex: string) => () => control(`21 22 ${hex} 0000 0000`);
+      const actions = {
+        1200: setRate("b0040000"),
+        9600: setRate("80250000"),
+        open: setSignals("0300"),
+        rts: setSignals("0200"),
+        close: setSignals("0000"),
+        reset: () => host.reset(),
+      };
+      for (const step of steps.split(" ")) actions[step]();
+      return count;
+    };
+    for (const steps of ["open 1200 close", "open 1200 rts close", "1200", "open close 1200 1200 close"])
+      assert.equal(touches(steps), 1, steps);
+    for (const steps of ["open 1200", "open 1200 9600 close", "open 1200 reset", "9600 open close"])
+      assert.equal(touches(steps), 0, steps);
+  });
+
   it("reports a break", () => {
     const breaks: number[] = [];
     connect([new CdcAcm({ onBreak: (milliseconds) => breaks.push(milliseconds) })]).control(

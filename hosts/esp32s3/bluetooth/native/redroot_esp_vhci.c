@@ -6,7 +6,9 @@
 #elif MODDEF_BLE_SERVER || MODDEF_BLE_CLIENT || CONFIG_BT_NIMBLE_ENABLED
 #error "defines.ble or CONFIG_BT_NIMBLE_ENABLED gives the controller to NimBLE: leave out Moddable's BLE manifests"
 #elif !CONFIG_BT_ENABLED || !CONFIG_BT_CONTROLLER_ONLY
-#error "add CONFIG_BT_ENABLED=y and CONFIG_BT_CONTROLLER_ONLY=y to the sdkconfig.defaults that this board's or app's SDKCONFIGPATH names, and have no defines.ble (Redroot's docs/esp32s3.md)"
+#error "a manifest after Redroot's has replaced its MAKE_FRAGMENT, which turns Bluetooth on: include that one earlier"
+#elif CONFIG_ESP_IPC_TASK_STACK_SIZE < 1280
+#error "starting Bluetooth can overflow a CONFIG_ESP_IPC_TASK_STACK_SIZE below 1280: remove it"
 #elif !CONFIG_BT_CTRL_HCI_MODE_VHCI
 #error "Redroot needs CONFIG_BT_CTRL_HCI_MODE_VHCI, the default"
 #else
@@ -36,6 +38,9 @@ static struct {
   uint8_t* ring;
   int start, size;
   int lost, skipped;
+  // The controller has room for one packet, and a second send would wait for it with no limit. It says when it has
+  // taken the first, but esp_vhci_host_check_send_available is true all along.
+  bool is_busy;
   bool is_writing, is_writable;
 } hci;
 
@@ -83,6 +88,7 @@ static int on_packet(uint8_t* packet, uint16_t length) {
 
 static void on_send_available(void) {
   portENTER_CRITICAL_SAFE(&mux);
+  hci.is_busy = false;
   bool is_wanted = hci.is_writing;
   hci.is_writable |= is_wanted;
   portEXIT_CRITICAL_SAFE(&mux);
@@ -99,7 +105,7 @@ static void replace_ring(uint8_t* ring) {
   c_free(old);
 }
 
-static void shut_down(void) {
+static void stop_controller(void) {
   // Each of these refuses, harmlessly, if the controller did not get that far.
   esp_bt_controller_disable();
   esp_bt_controller_deinit();
@@ -118,35 +124,39 @@ static esp_err_t start_up(void) {
   replace_ring(c_malloc(RING_SIZE));
   error = hci.ring ? esp_bt_controller_enable(ESP_BT_MODE_BLE) : ESP_ERR_NO_MEM;
   if (error == ESP_OK) error = esp_vhci_host_register_callback(&callbacks);
-  if (error != ESP_OK) shut_down();
+  if (error != ESP_OK) stop_controller();
   // The enable call also gives ESP_ERR_INVALID_STATE when it fails.
   return error == ESP_ERR_INVALID_STATE ? ESP_FAIL : error;
 }
 
+static void shut_down(RedrootSource source) {
+  (void)source;
+  if (hci.ring) stop_controller();
+}
+
 // (): an esp_err_t.
-void redroot_esp_vhci_open(txMachine* the) { redroot_return_int(the, start_up()); }
+void redroot_esp_vhci_open(txMachine* the) {
+  redroot_claim(the, REDROOT_HCI, shut_down);
+  redroot_return_int(the, start_up());
+}
 
 void redroot_esp_vhci_close(txMachine* the) {
   (void)the;
-  if (hci.ring) shut_down();
+  shut_down(REDROOT_HCI);
 }
 
-static void set_writing(bool is_writing) {
-  portENTER_CRITICAL_SAFE(&mux);
-  hci.is_writing = is_writing;
-  portEXIT_CRITICAL_SAFE(&mux);
-}
+// (): the size of the ring.
+void redroot_esp_vhci_receive_size(txMachine* the) { redroot_return_int(the, RING_SIZE); }
 
 // (packet): OK or UNAVAILABLE.
 void redroot_esp_vhci_send(txMachine* the) {
   RedrootBytes packet = redroot_bytes_arg(the, 0);
-  // Set first, or room that came just after the controller said no would never be reported.
-  set_writing(true);
-  bool has_room = esp_vhci_host_check_send_available();
-  if (has_room) {
-    set_writing(false);
-    esp_vhci_host_send_packet(packet.data, packet.length);
-  }
+  portENTER_CRITICAL_SAFE(&mux);
+  bool has_room = !hci.is_busy;
+  hci.is_busy = true;
+  hci.is_writing |= !has_room;
+  portEXIT_CRITICAL_SAFE(&mux);
+  if (has_room) esp_vhci_host_send_packet(packet.data, packet.length);
   redroot_return_int(the, has_room ? REDROOT_OK : REDROOT_UNAVAILABLE);
 }
 

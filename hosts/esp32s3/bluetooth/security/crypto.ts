@@ -37,7 +37,7 @@ const crypto: BluetoothCrypto = Object.freeze<BluetoothCrypto>({
   ecdhP256: (privateKey, peerPublicKey) => compute(ecdh, privateKey, peerPublicKey, SCALAR_SIZE),
 });
 
-/** The IDF's Mbed TLS. Its random numbers are best while the chip's own radio is on. */
+/** The IDF's Mbed TLS, which is linked only if a module of the app has this function's name in it. */
 export function openCrypto(): BluetoothCrypto | undefined {
   return crypto;
 }

@@ -29,6 +29,13 @@ void redroot_usb_report(RedrootUsbReport report);
 void redroot_usb_withdraw(RedrootUsbReport report);
 bool redroot_usb_is_waiting(RedrootUsbReport report);
 
+// Stops an endpoint, within a millisecond. If the core does not let it, this calls `on_stuck` and gives false.
+bool redroot_usb_halt(int address);
+// Reports a detach, after which the core is started afresh. Until then the driver is left alone.
+void redroot_usb_on_stuck(void);
+// Whether the core has a SETUP that the driver has yet to see.
+bool redroot_usb_has_setup(void);
+
 // The bus's calls to the endpoints.
 void redroot_usb_on_restart(RedrootUsbReport cause);
 // Drops the transfers of endpoint 0, and gives the eight bytes that really came.

@@ -10,6 +10,20 @@ enum { LENGTH_SHIFT = 8 };
 // (): 1 or 0.
 void redroot_esp_usb_detects_detach(txMachine* the) { redroot_return_int(the, MODDEF_REDROOT_USB_VBUS_PIN >= 0); }
 
+static void shut_down(RedrootSource source) {
+  (void)source;
+  redroot_usb_stop();
+}
+
+// (): nothing.
+void redroot_esp_usb_claim(txMachine* the) { redroot_claim(the, REDROOT_USB, shut_down); }
+
+// (): does not return.
+void redroot_esp_usb_enter_bootloader(txMachine* the) {
+  (void)the;
+  redroot_usb_enter_bootloader();
+}
+
 void redroot_esp_usb_run(txMachine* the) { redroot_return_int(the, redroot_usb_run()); }
 
 void redroot_esp_usb_stop(txMachine* the) {

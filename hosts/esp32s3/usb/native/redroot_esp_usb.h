@@ -25,7 +25,8 @@ enum { USB_ENDPOINTS = 2 * (USB_OUT_ENDPOINTS + 1) };
 
 // The first five are the values of Event. From USB_FINISHED there is one for each of USB_ENDPOINTS.
 typedef enum {
-  USB_NOTHING = -1,
+  USB_FAILED = -2,
+  USB_NOTHING,
   USB_RESET,
   USB_DETACH,
   USB_ATTACH,
@@ -39,6 +40,8 @@ typedef enum {
 RedrootStatus redroot_usb_run(void);
 void redroot_usb_stop(void);
 RedrootStatus redroot_usb_wake_host(void);
+// Restarts the chip into its ROM's download mode.
+void redroot_usb_enter_bootloader(void);
 
 // Takes the oldest report. One that has bytes sets `data` and `length`, which hold until the next call here.
 RedrootUsbReport redroot_usb_next(const uint8_t** data, int* length);

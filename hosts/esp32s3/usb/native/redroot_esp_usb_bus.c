@@ -14,12 +14,12 @@ enum { DISCONNECT_MS = 30 };
 
 static portMUX_TYPE mux = portMUX_INITIALIZER_UNLOCKED;
 
-// Kept for good: freeing it from the other core would run on an IPC task, whose stack Moddable makes very small.
+// Kept for good: freeing it from the other core would wait for that core's IPC task.
 static intr_handle_t interrupt;
 
 static struct {
   usb_phy_handle_t phy;
-  bool is_running;
+  bool is_running, is_stuck;
   // Oldest first. A report replaces an older one of its kind, so this cannot overflow.
   uint8_t waiting[USB_REPORTS];
   int waiting_count;
@@ -61,6 +61,18 @@ static void restart(RedrootUsbReport cause) {
   bus.is_suspended = false;
   redroot_usb_on_restart(cause);
   redroot_usb_report(cause);
+}
+
+void redroot_usb_on_stuck(void) {
+  bus.is_stuck = true;
+  dcd_disconnect(USB_PORT);
+  restart(USB_DETACH);
+}
+
+static void run_driver(void) {
+  // A SETUP drops the last request's reply, and the driver would wait for that with no limit.
+  if (!bus.is_stuck && redroot_usb_has_setup()) redroot_usb_halt(USB_IN);
+  if (!bus.is_stuck) dcd_int_handler(USB_PORT);
 }
 
 // The driver takes these six functions from TinyUSB's own stack, usbd.c. If one were missing, or not in the file
@@ -113,7 +125,7 @@ static bool unlock(void) {
 static void on_interrupt(void* context) {
   (void)context;
   portENTER_CRITICAL_SAFE(&mux);
-  if (bus.is_running) dcd_int_handler(USB_PORT);
+  if (bus.is_running) run_driver();
   if (unlock()) redroot_wake_from_isr(REDROOT_USB);
 }
 
@@ -122,7 +134,7 @@ bool redroot_usb_enter(void) {
   portENTER_CRITICAL_SAFE(&mux);
   // The interrupt may be late. The caller must not answer an old SETUP, or arm an endpoint that is still
   // flagged for a transfer that was dropped.
-  dcd_int_handler(USB_PORT);
+  run_driver();
   return true;
 }
 
@@ -220,6 +232,9 @@ RedrootUsbReport redroot_usb_next(const uint8_t** data, int* length) {
     *data = memcpy(bus.reported_setup, bus.setup, USB_SETUP_SIZE);
     *length = USB_SETUP_SIZE;
   }
+  bool must_start_again = bus.is_stuck && report == USB_NOTHING;
   redroot_usb_leave(REDROOT_OK);
-  return report;
+  if (!must_start_again) return report;
+  redroot_usb_stop();
+  return redroot_usb_run() == REDROOT_OK ? USB_NOTHING : USB_FAILED;
 }

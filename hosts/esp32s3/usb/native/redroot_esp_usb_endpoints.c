@@ -41,6 +41,8 @@ static bool is_detached;
 
 static int index_of(int address) { return 2 * (address & USB_NUMBER_MASK) + (address & USB_IN ? 1 : 0); }
 
+static int address_of(int index) { return index / 2 | (index % 2 ? USB_IN : 0); }
+
 static Endpoint* find(int address) {
   int highest = address & USB_IN ? USB_IN_ENDPOINTS : USB_OUT_ENDPOINTS;
   return (unsigned)(address & ~USB_IN) <= (unsigned)highest ? &endpoints[index_of(address)] : NULL;
@@ -128,6 +130,9 @@ static bool is_in_use(void) {
 }
 
 static void release_fifos(void) {
+  // The driver would take the FIFOs from endpoints that are still using them.
+  for (int index = FIRST_DATA; has_fifos && index < USB_ENDPOINTS; index++)
+    if (!redroot_usb_halt(address_of(index))) return;
   if (has_fifos) dcd_edpt_close_all(USB_PORT);
   has_fifos = false;
 }
@@ -195,6 +200,7 @@ static RedrootStatus drop(int address, State next) {
   if (state <= CLOSED) return redroot_usb_leave(REDROOT_FAILED_PRECONDITION);
   if (next == IDLE && state < ARMED) return redroot_usb_leave(REDROOT_OK);
 
+  if (!redroot_usb_halt(address)) return redroot_usb_leave(REDROOT_OK);
   endpoint->state = next;
   dcd_edpt_stall(USB_PORT, address);
   if (next == IDLE) dcd_edpt_clear_stall(USB_PORT, address);

@@ -31,6 +31,7 @@ const SEND_BREAK = 0x23;
 const SERIAL_STATE = 0x20;
 const DTR = 1;
 const RTS = 2;
+const TOUCH_BAUD_RATE = 1200;
 
 // The line coding (PSTN, table 17): a 32-bit rate, then these.
 const STOP_BITS = 4;
@@ -71,6 +72,11 @@ export interface CdcAcmOptions extends BulkStreamOptions {
   readonly onLineState?: (state: LineState) => void;
   /** 0xffff starts a break that lasts until a call with 0. */
   readonly onBreak?: (milliseconds: number) => void;
+  /**
+   * The host has closed the port at 1200 baud, which is how flashing tools ask for the bootloader. Give it
+   * `enterBootloader`, from `redroot/host/usb`.
+   */
+  readonly onBootloaderTouch?: () => void;
 }
 
 /** A serial port. It takes two IN endpoints and one OUT. */
@@ -149,11 +155,19 @@ export class CdcAcm extends BulkStream implements UsbFunction {
       this.#options.onBreak?.(value);
       return true;
     }
+    const wasTouched = this.#isTouched();
     if (code === SET_CONTROL_LINE_STATE && data.length === 0) this.#signals = value;
     else if (code === SET_LINE_CODING && isLineCoding(data)) this.#coding.set(data);
     else return false;
+    const isNewTouch = this.#isTouched() && !wasTouched;
     this.#options.onLineState?.(this.lineState);
+    if (isNewTouch) this.#options.onBootloaderTouch?.();
     return true;
+  }
+
+  /** Hosts set the rate and drop DTR in either order. */
+  #isTouched(): boolean {
+    return readUint32(this.#coding, 0) === TOUCH_BAUD_RATE && !(this.#signals & DTR);
   }
 
   #notify(): void {

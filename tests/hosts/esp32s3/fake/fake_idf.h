@@ -1,5 +1,5 @@
 // Just enough of the ESP-IDF, Moddable's ESP32 host and TinyUSB to compile hosts/esp32s3 on a desktop. Each of
-// their headers that it includes is made to forward here. The Xtensa check holds our C to the real ones.
+// their headers that it includes is made to forward here. tests/interop/esp32s3 builds with the real ones.
 #ifndef FAKE_IDF_H
 #define FAKE_IDF_H
 
@@ -8,10 +8,17 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// The fakes have the real signatures, and need few of the arguments.
+#ifdef FAKE
+#pragma GCC diagnostic ignored "-Wunused-parameter"
+#endif
+
 // ---- Settings
 
 #define CONFIG_IDF_TARGET_ESP32S3 1
 #define CONFIG_SOC_USB_SERIAL_JTAG_SUPPORTED 1
+#define CONFIG_USJ_ENABLE_USB_SERIAL_JTAG 1
+#define CONFIG_ESP_IPC_TASK_STACK_SIZE 1280
 #define CONFIG_TINYUSB_MODE_DMA 1
 #define CONFIG_BT_ENABLED 1
 #define CONFIG_BT_CONTROLLER_ONLY 1
@@ -21,6 +28,7 @@
 #define CONFIG_MBEDTLS_ECP_DP_SECP256R1_ENABLED 1
 #define U0TXD_GPIO_NUM 43
 #define U0RXD_GPIO_NUM 44
+#define MODDEF_REDROOT_USB_INCLUDED 1
 #define MODDEF_REDROOT_HCI_TX 17
 #define MODDEF_REDROOT_HCI_RX 18
 #define MODDEF_REDROOT_HCI_RTS 15
@@ -68,6 +76,47 @@ esp_err_t esp_intr_disable(intr_handle_t handle);
 
 typedef void (*modMessageDeliver)(void* machine, void* context, uint8_t* message, uint16_t length);
 int modMessagePostToMachineFromISR(void* machine, modMessageDeliver deliver, void* context);
+
+void bootloader_random_enable(void);
+void bootloader_random_disable(void);
+void esp_fill_random(void* bytes, size_t size);
+
+// ---- Registers, restarts and panics
+
+#define IRAM_ATTR
+#define DRAM_STR(text) (text)
+uint32_t REG_READ(uint32_t address);
+void REG_WRITE(uint32_t address, uint32_t value);
+#define REG_SET_BIT(address, bits) REG_WRITE(address, REG_READ(address) | (bits))
+#define REG_CLR_BIT(address, bits) REG_WRITE(address, REG_READ(address) & ~(bits))
+#define REG_GET_FIELD(address, mask) (REG_READ(address) & (mask))
+void esp_rom_delay_us(uint32_t microseconds);
+void esp_restart(void);
+
+// The OTG core's registers have their real addresses. These have only to differ.
+enum { RTC_CNTL_USB_CONF_REG, RTC_CNTL_OPTION1_REG, USB_WRAP_OTG_CONF_REG, USB_SERIAL_JTAG_CONF0_REG,
+       SYSTEM_PERIP_CLK_EN0_REG, SYSTEM_PERIP_CLK_EN1_REG, SYSTEM_PERIP_RST_EN0_REG, FAKE_UART_STATUS, FAKE_UART_FIFO };
+enum { RTC_CNTL_SW_USB_PHY_SEL = 1, RTC_CNTL_SW_HW_USB_PHY_SEL = 2, RTC_CNTL_FORCE_DOWNLOAD_BOOT = 1 };
+enum { USB_WRAP_PAD_PULL_OVERRIDE = 1, USB_WRAP_DP_PULLUP = 2, USB_WRAP_DM_PULLUP = 4, USB_WRAP_DP_PULLDOWN = 8, USB_WRAP_DM_PULLDOWN = 16 };
+enum { USB_SERIAL_JTAG_USB_PAD_ENABLE = 1, SYSTEM_USB_CLK_EN = 1, SYSTEM_USB_DEVICE_CLK_EN = 1, SYSTEM_USB_RST = 1 };
+enum { UART_TXFIFO_CNT = 0x3ff, UART_FRM_ERR_INT_ENA = 8 };
+#define UART_STATUS_REG(uart) FAKE_UART_STATUS
+#define UART_FIFO_REG(uart) (FAKE_UART_FIFO + (uart))
+
+typedef struct {
+  uint32_t pc, a0, a1;
+} XtExcFrame;
+typedef struct {
+  const char* reason;
+  const void* frame;
+} panic_info_t;
+typedef struct {
+  uint32_t pc, sp, next_pc;
+} esp_backtrace_frame_t;
+extern bool g_panic_abort;
+extern char* g_panic_abort_details;
+bool esp_stack_ptr_is_sane(uint32_t address);
+bool esp_backtrace_get_next_frame(esp_backtrace_frame_t* frame);
 
 // ---- USB
 
@@ -157,6 +206,7 @@ esp_err_t uart_driver_install(uart_port_t uart, int receive_size, int transmit_s
 esp_err_t uart_driver_delete(uart_port_t uart);
 esp_err_t uart_param_config(uart_port_t uart, const uart_config_t* config);
 esp_err_t uart_set_pin(uart_port_t uart, int tx, int rx, int rts, int cts);
+esp_err_t uart_enable_intr_mask(uart_port_t uart, uint32_t mask);
 void uart_set_select_notif_callback(uart_port_t uart, void (*callback)(uart_port_t, uart_select_notif_t, BaseType_t*));
 esp_err_t uart_get_tx_buffer_free_size(uart_port_t uart, size_t* size);
 int uart_write_bytes(uart_port_t uart, const void* bytes, size_t length);
@@ -189,9 +239,16 @@ esp_err_t nvs_commit(nvs_handle_t handle);
 // Ends the test if the binding has broken a rule of the real thing.
 void fake_require(bool is_kept, const char* rule);
 bool fake_is_in_critical_section(void);
+void fake_note_delay(uint32_t microseconds);
 // True when the test has asked for the call of this name to fail, once.
 bool fake_should_fail(const char* name);
 // Runs `callback` on another thread, as an interrupt or the controller's task would, and waits for it.
 void fake_run_elsewhere(FakeCallback callback, void* context);
+// For fake_chip.c, from the fakes of the OTG core and of the UARTs.
+uint32_t fake_usb_read(uint32_t address);
+void fake_usb_write(uint32_t address, uint32_t value);
+void fake_usb_reset_core(void);
+bool fake_usb_has_armed_endpoint(void);
+void fake_uart_put(int uart, uint8_t byte);
 
 #endif

@@ -1,4 +1,5 @@
 // The UART and USB-Serial-JTAG drivers: a ring each way, and a callback from another thread.
+#define FAKE
 #include "fake_idf.h"
 #include "redroot_bytes.h"
 #include "redroot_esp_serial.h"
@@ -16,6 +17,8 @@ typedef struct {
   bool is_installed;
   Ring input, output;
   int overhead;
+  // As in the IDF, this interrupt is off unless asked for.
+  bool reports_framing;
   // The baud rate, the flow control and the four pins.
   int settings[6];
   void (*on_uart)(uart_port_t, uart_select_notif_t, BaseType_t*);
@@ -47,7 +50,7 @@ bool uart_is_driver_installed(uart_port_t uart) { return ports[uart].is_installe
 
 esp_err_t uart_driver_install(uart_port_t uart, int receive_size, int transmit_size, int queue_size, void* queue, int flags) {
   if (ports[uart].is_installed) return ESP_ERR_INVALID_STATE;
-  ports[uart] = (Port){true, {.capacity = receive_size}, {.capacity = transmit_size}};
+  ports[uart] = (Port){.is_installed = true, .input.capacity = receive_size, .output.capacity = transmit_size};
   return ESP_OK;
 }
 
@@ -65,6 +68,13 @@ esp_err_t uart_set_pin(uart_port_t uart, int tx, int rx, int rts, int cts) {
   memcpy(installed(uart)->settings + 2, (int[]){tx, rx, rts, cts}, 4 * sizeof(int));
   return fake_should_fail(__func__) ? ESP_FAIL : ESP_OK;
 }
+
+esp_err_t uart_enable_intr_mask(uart_port_t uart, uint32_t mask) {
+  installed(uart)->reports_framing |= (mask & UART_FRM_ERR_INT_ENA) != 0;
+  return ESP_OK;
+}
+
+void fake_uart_put(int uart, uint8_t byte) { put(&ports[uart].output, &byte, 1); }
 
 void uart_set_select_notif_callback(uart_port_t uart, void (*callback)(uart_port_t, uart_select_notif_t, BaseType_t*)) {
   installed(uart)->on_uart = callback;
@@ -126,6 +136,12 @@ void redroot_fake_serial_give(txMachine* the) {
   if (!is_whole) fake_run_elsewhere(interrupt, (int[]){index, UART_SELECT_ERROR_NOTIF});
 }
 
+// (port): a byte comes with no stop bit.
+void redroot_fake_serial_damage(txMachine* the) {
+  int index = redroot_int_arg(the, 0);
+  if (ports[index].reports_framing) fake_run_elsewhere(interrupt, (int[]){index, UART_SELECT_ERROR_NOTIF});
+}
+
 // (port, buffer): the count.
 void redroot_fake_serial_take(txMachine* the) {
   int index = redroot_int_arg(the, 0);
@@ -145,5 +161,5 @@ void redroot_fake_serial_setting(txMachine* the) {
 void redroot_fake_open_jtag(txMachine* the) {
   static RedrootSerial port = {.driver = &redroot_jtag_driver, .receive_size = 1024};
   port.source = redroot_int_arg(the, 0);
-  redroot_return_int(the, redroot_serial_open(&port));
+  redroot_return_int(the, redroot_serial_open(the, &port));
 }

@@ -1,13 +1,18 @@
 // Locks, timers, the heap, storage and the machine's message queue.
 #include <poll.h>
 
+#define FAKE
 #include "fake_idf.h"
 #include "simulator.h"
 
 enum { QUEUE_LENGTH = 10, RECORDS = 4, MAX_RECORD_SIZE = 1024 };
 
-static _Thread_local int lock_depth;
-static char failing[40];
+// The longest that interrupts may be off. FreeRTOS's tick is this long.
+enum { MAX_LOCKED_MICROSECONDS = 1000 };
+
+static _Thread_local int lock_depth, locked_microseconds;
+static char failing[64];
+static bool has_booted;
 
 void fake_require(bool is_kept, const char* rule) {
   if (is_kept) return;
@@ -29,6 +34,12 @@ bool fake_is_in_critical_section(void) { return lock_depth > 0; }
 void portENTER_CRITICAL_SAFE(portMUX_TYPE* mux) {
   fake_require(lock_depth++ == 0, "one lock at a time, so that there is no order to get wrong");
   pthread_mutex_lock(mux);
+  locked_microseconds = 0;
+}
+
+void fake_note_delay(uint32_t microseconds) {
+  locked_microseconds += microseconds;
+  fake_require(!lock_depth || locked_microseconds <= MAX_LOCKED_MICROSECONDS, "interrupts are not off for long");
 }
 
 void portEXIT_CRITICAL_SAFE(portMUX_TYPE* mux) {
@@ -70,6 +81,20 @@ void fake_run_elsewhere(FakeCallback callback, void* context) {
   pthread_join(thread, NULL);
 }
 
+// ---- Random numbers
+
+static bool has_noise;
+
+void bootloader_random_enable(void) {
+  fake_require(!has_booted, "the ADC is borrowed only before the app can be using it");
+  has_noise = true;
+}
+
+void bootloader_random_disable(void) { has_noise = false; }
+
+// With no noise it is as bad as it could be. crypto.chip.ts knows both patterns.
+void esp_fill_random(void* bytes, size_t size) { memset(bytes, has_noise ? 0xa7 : 0x11, size); }
+
 // ---- The queue
 
 static pthread_mutex_t queue_mutex = PTHREAD_MUTEX_INITIALIZER;
@@ -80,6 +105,7 @@ static struct {
 static int queued, running_timers, refusals;
 static bool is_queue_full;
 static int doorbell[2];
+static txMachine* main_machine;
 
 static void* run_timer(void* timer) {
   usleep(1000);
@@ -107,7 +133,8 @@ esp_err_t esp_timer_create(const esp_timer_create_args_t* args, esp_timer_handle
 }
 
 int modMessagePostToMachineFromISR(void* machine, modMessageDeliver deliver, void* context) {
-  (void)machine;
+  // Only the main machine's messages are delivered. The sanitizer objects here to a worker that has been freed.
+  if (((volatile txMachine*)machine)->stack && machine != main_machine) return 0;
   pthread_mutex_lock(&queue_mutex);
   for (int index = 0; index < queued; index++) fake_require(queue[index].context != context, "one wake-up a source");
   bool is_refused = is_queue_full;
@@ -136,7 +163,9 @@ static void deliver_one(txMachine* the, SimulatorWatch* watch, short events) {
 
 void redroot_fake_boot(txMachine* the) {
   static SimulatorWatch watch = {.events = POLLIN, .on_ready = deliver_one};
-  fake_require(pipe(doorbell) == 0, "there is a pipe");
+  fake_require(pipe(doorbell) == 0 && !has_noise, "there is a pipe, and the ADC has been given back");
+  has_booted = true;
+  main_machine = the;
   watch.fd = doorbell[0];
   simulator_watch(the, &watch);
 }

@@ -1,5 +1,7 @@
 // A USB controller with DMA, under the calls of TinyUSB's driver layer. Like the real pair, it flags what
-// happens and reports it from dcd_int_handler, trusts its caller's buffers, and cannot close one endpoint.
+// happens and reports it from dcd_int_handler, trusts its caller's buffers, cannot close one endpoint, and waits
+// without limit for one that is enabled to stop.
+#define FAKE
 #include "fake_idf.h"
 #include "redroot_bytes.h"
 
@@ -12,6 +14,9 @@ typedef struct {
   int packet_size, length, position, toggle;
   uint8_t* buffer;
   bool is_armed, is_stalled, is_finished;
+  // The core's bit. A SETUP or a reset ends a transfer, but leaves some of these set.
+  bool is_enabled;
+  bool is_naking;
 } Endpoint;
 
 int fake_vbus_pin = -1;
@@ -19,6 +24,9 @@ int fake_vbus_pin = -1;
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static struct {
   bool is_powered, is_connected, senses_vbus, is_waking, is_resetting, wants_frames, is_interrupt_held;
+  bool is_out_naking, is_masked;
+  // It stops no endpoint, until it is reset.
+  bool is_deaf;
   FakeCallback interrupt;
   // A bit for each DCD_EVENT.
   int flags;
@@ -43,6 +51,7 @@ static void enter_driver(void) {
 esp_err_t usb_new_phy(const usb_phy_config_t* config, usb_phy_handle_t* handle) {
   if (chip.is_powered || fake_should_fail(__func__)) return ESP_ERR_INVALID_STATE;
   chip.is_powered = true;
+  REG_WRITE(RTC_CNTL_USB_CONF_REG, RTC_CNTL_SW_HW_USB_PHY_SEL | RTC_CNTL_SW_USB_PHY_SEL);
   chip.senses_vbus = config->otg_io_conf;
   *handle = &chip;
   return ESP_OK;
@@ -108,6 +117,8 @@ static void close_data_endpoints(void) {
 
 void dcd_edpt_close_all(uint8_t port) {
   enter_driver();
+  for (int number = 1; number < NUMBERS; number++)
+    fake_require(!find(number)->is_enabled && !find(IN | number)->is_enabled, "no FIFO is taken while it is in use");
   close_data_endpoints();
   unlock();
 }
@@ -120,7 +131,8 @@ bool dcd_edpt_xfer(uint8_t port, uint8_t address, uint8_t* buffer, uint16_t leng
   endpoint->buffer = buffer;
   endpoint->length = length;
   endpoint->position = 0;
-  bool is_open = endpoint->is_armed = endpoint->packet_size > 0;
+  bool is_open = endpoint->is_armed = endpoint->is_enabled = endpoint->packet_size > 0;
+  endpoint->is_naking = false;
   if (address == 0) chip.setup_target = buffer;
   unlock();
   return is_open;
@@ -131,14 +143,9 @@ void dcd_set_address(uint8_t port, uint8_t address) {
   dcd_edpt_xfer(port, IN, NULL, 0);
 }
 
-static int transact(int action, int number, int toggle, RedrootBytes bytes);
-// A token that the host slips in after the binding has last looked, just before a stall.
-static int racing_number;
-
 void dcd_edpt_stall(uint8_t port, uint8_t address) {
   enter_driver();
-  if (racing_number) transact(READ, racing_number, 0, (RedrootBytes){(uint8_t[CONTROL_SIZE]){0}, CONTROL_SIZE});
-  racing_number = 0;
+  fake_require(address == 0 || !find(address)->is_enabled, "a stall does not wait for the core with no limit");
   find(address)->is_armed = false;
   find(address)->is_stalled = true;
   unlock();
@@ -156,6 +163,8 @@ static bool take_event(dcd_event_t* event) {
   if (chip.flags) {
     event->event_id = __builtin_ctz(chip.flags);
     chip.flags &= chip.flags - 1;
+    fake_require(event->event_id != DCD_EVENT_SETUP_RECEIVED || !find(IN)->is_enabled,
+                 "a SETUP does not wait for the core with no limit");
     memcpy(&event->setup_received, chip.setup, SETUP_SIZE);
     return true;
   }
@@ -178,6 +187,62 @@ void dcd_int_handler(uint8_t port) {
   }
 }
 
+// ---- The core's registers
+
+enum { GAHBCFG = 0x008, GINTSTS = 0x014, DCTL = 0x804, DIEPCTL = 0x900, DOEPCTL = 0xb00, EPINT = 8, STRIDE = 0x20 };
+enum { SGONAK = 1 << 9, CGONAK = 1 << 10, GONAKEFF = 1 << 7, STUP = 1 << 3, INEPNE = 1 << 6, SNAK = 1 << 27, EPDIS = 1 << 30 };
+#define EPENA (1u << 31)
+
+static int transact(int action, int number, int toggle, RedrootBytes bytes);
+// A token that the host slips in after the binding has last looked, just before the endpoint is told to NAK.
+static int racing_number;
+
+static Endpoint* endpoint_at(int offset) {
+  return offset < DIEPCTL ? NULL : find((offset < DOEPCTL ? IN : 0) | (offset - DIEPCTL) % 0x200 / STRIDE);
+}
+
+uint32_t fake_usb_read(uint32_t address) {
+  int offset = address & 0xfff;
+  enter_driver();
+  Endpoint* endpoint = endpoint_at(offset);
+  uint32_t value = 0;
+  if (offset == GINTSTS && chip.is_out_naking) value = GONAKEFF;
+  else if (offset == DOEPCTL + EPINT) value = chip.flags & 1 << DCD_EVENT_SETUP_RECEIVED ? STUP : 0;
+  else if (endpoint && offset % STRIDE == EPINT) value = endpoint->is_naking ? INEPNE : 0;
+  else if (endpoint) value = endpoint->is_enabled ? EPENA : 0;
+  unlock();
+  return value;
+}
+
+void fake_usb_write(uint32_t address, uint32_t value) {
+  int offset = address & 0xfff;
+  enter_driver();
+  Endpoint* endpoint = endpoint_at(offset);
+  if (racing_number) transact(READ, racing_number, 0, (RedrootBytes){(uint8_t[CONTROL_SIZE]){0}, CONTROL_SIZE});
+  racing_number = 0;
+  if (offset == GAHBCFG) chip.is_masked = !(value & 1);
+  if (offset == DCTL && !chip.is_deaf) chip.is_out_naking = (chip.is_out_naking || value & SGONAK) && !(value & CGONAK);
+  if (endpoint && !chip.is_deaf) {
+    fake_require(!(value & EPENA) || endpoint->is_enabled, "a transfer that has ended is not started again");
+    bool may_disable = offset < DOEPCTL ? endpoint->is_naking : chip.is_out_naking;
+    fake_require(!(value & EPDIS) || may_disable, "a NAK comes before a disable");
+    if (value & EPDIS) endpoint->is_enabled = endpoint->is_armed = false;
+    if (value & SNAK) endpoint->is_naking = true;
+  }
+  unlock();
+}
+
+void fake_usb_reset_core(void) {
+  memset(chip.endpoints, 0, sizeof chip.endpoints);
+  chip.is_connected = false;
+}
+
+bool fake_usb_has_armed_endpoint(void) {
+  for (int number = 0; number < NUMBERS; number++)
+    if (find(number)->is_enabled || find(IN | number)->is_enabled) return true;
+  return false;
+}
+
 // ---- The host's end
 
 static int transact(int action, int number, int toggle, RedrootBytes bytes) {
@@ -186,12 +251,14 @@ static int transact(int action, int number, int toggle, RedrootBytes bytes) {
   if (action == SETUP) {
     memcpy(chip.setup_target ?: chip.setup, bytes.data, SETUP_SIZE);
     chip.setup_target = NULL;
+    bool was_enabled = find(IN)->is_enabled;
     *find(0) = *find(IN) = (Endpoint){.packet_size = CONTROL_SIZE, .toggle = 1};
+    find(IN)->is_enabled = was_enabled;
     chip.flags |= 1 << DCD_EVENT_SETUP_RECEIVED;
     return ACK;
   }
   if (endpoint->is_stalled) return STALL;
-  if (!endpoint->is_armed) return NAK;
+  if (!endpoint->is_armed || endpoint->is_naking || (action == OUT && chip.is_out_naking)) return NAK;
   if (action == OUT && toggle != endpoint->toggle) return ACK;
   int left = endpoint->length - endpoint->position;
   int count = action == OUT ? bytes.length : left < endpoint->packet_size ? left : endpoint->packet_size;
@@ -201,7 +268,7 @@ static int transact(int action, int number, int toggle, RedrootBytes bytes) {
   endpoint->position += count;
   endpoint->toggle ^= 1;
   endpoint->is_finished = count < endpoint->packet_size || endpoint->position >= endpoint->length;
-  endpoint->is_armed = !endpoint->is_finished;
+  endpoint->is_armed = endpoint->is_enabled = !endpoint->is_finished;
   if (number == 0 && action == OUT) chip.setup_target = NULL;
   if (number == 0 && action == READ) chip.address = chip.next_address;
   return action == OUT ? ACK : count | (endpoint->toggle ^ 1) << TOGGLE_SHIFT;
@@ -238,13 +305,13 @@ static void act(void* context) {
   else if (chip.is_connected && token->address == chip.address && token->number < NUMBERS)
     token->answer = transact(token->action, token->number, token->toggle, token->bytes);
   unlock();
-  if (chip.interrupt && !chip.is_interrupt_held) chip.interrupt(NULL);
+  if (chip.interrupt && !chip.is_interrupt_held && !chip.is_masked) chip.interrupt(NULL);
 }
 
 // (action, address, number, toggle, bytes): the answer.
 void redroot_fake_usb_act(txMachine* the) {
   Token token = {redroot_int_arg(the, 0), redroot_int_arg(the, 1), redroot_int_arg(the, 2), redroot_int_arg(the, 3),
-                 redroot_bytes_arg(the, 4)};
+                 redroot_bytes_arg(the, 4), 0};
   fake_run_elsewhere(act, &token);
   redroot_return_int(the, token.answer);
 }
@@ -256,6 +323,7 @@ void redroot_fake_usb_state(txMachine* the) {
 
 void redroot_fake_usb_set_vbus_pin(txMachine* the) { fake_vbus_pin = redroot_int_arg(the, 0); }
 void redroot_fake_usb_hold_interrupt(txMachine* the) { chip.is_interrupt_held = redroot_int_arg(the, 0); }
+void redroot_fake_usb_deafen(txMachine* the) { chip.is_deaf = true; }
 void redroot_fake_usb_race_stall(txMachine* the) { racing_number = redroot_int_arg(the, 0); }
 
 // ---- A host that runs alongside the XS task, with no turns taken
@@ -271,10 +339,10 @@ static void* stream(void* unused) {
     int length = 1 + written % 67 < CONTROL_SIZE ? 1 + written % 67 : CONTROL_SIZE - 1;
     if (length > stream_length - written) length = stream_length - written;
     for (int index = 0; index < length; index++) packet[index] = (written + index) % 251;
-    Token token = {OUT, 0, 1, toggle, {packet, length}};
+    Token token = {OUT, 0, 1, toggle, {packet, length}, 0};
     if (length > 0) act(&token);
     if (token.answer == ACK) written += length, toggle ^= 1;
-    token = (Token){READ, 0, 1, 0, {packet, sizeof packet}};
+    token = (Token){READ, 0, 1, 0, {packet, sizeof packet}, 0};
     act(&token);
     for (int index = 0; token.answer >= 0 && index < token.answer % (1 << TOGGLE_SHIFT); index++)
       fake_require(packet[index] == read++ % 251, "bytes come back whole and in order");

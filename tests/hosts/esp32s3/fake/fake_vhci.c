@@ -1,12 +1,15 @@
-// A Bluetooth controller behind VHCI. It takes one packet at a time, and calls back on a thread of its own.
+// A Bluetooth controller behind VHCI, as Espressif's library has it. It holds one packet, and a second send would
+// wait for ever, although it always claims to have room. It calls back on a thread of its own.
+#define FAKE
 #include "fake_idf.h"
 #include "redroot_bytes.h"
 
 enum { IDLE, INITIALIZED, ENABLED };
+enum { ACL = 2, MAX_PACKET_SIZE = 260, MAX_ACL_SIZE = 5 + 251 };
 
 static int state;
 static const esp_vhci_host_callback_t* host;
-static uint8_t held[2048];
+static uint8_t held[MAX_PACKET_SIZE];
 static int held_length;
 
 static esp_err_t move(const char* call, int from, int to) {
@@ -35,16 +38,15 @@ static void make_room(void* unused) {
   host->notify_host_send_available();
 }
 
-bool esp_vhci_host_check_send_available(void) {
-  bool has_room = state == ENABLED && held_length == 0;
-  if (fake_should_fail("room comes just after the check")) fake_run_elsewhere(make_room, NULL);
-  return has_room;
-}
+bool esp_vhci_host_check_send_available(void) { return state == ENABLED; }
 
 void esp_vhci_host_send_packet(uint8_t* packet, uint16_t length) {
-  fake_require(state == ENABLED && held_length == 0, "a packet is sent only when there is room");
+  fake_require(state == ENABLED && held_length == 0, "no send waits for the last packet to be taken");
+  fake_require(length <= (packet[0] == ACL ? MAX_ACL_SIZE : MAX_PACKET_SIZE), "no packet is dropped in silence");
   fake_require(!fake_is_in_critical_section(), "no packet is sent in a critical section");
   memcpy(held, packet, held_length = length);
+  // Its task outranks the caller's.
+  if (fake_should_fail("the packet is taken before the send returns")) fake_run_elsewhere(make_room, NULL);
 }
 
 // (buffer): the length of the packet that the controller held.

@@ -1,4 +1,4 @@
-// The native of ../transport.ts, from the manifest's `defines.redroot.hci`.
+// The natives of ../transport.ts, from the manifest's `defines.redroot.hci`.
 #include "redroot_bytes.h"
 #include "redroot_esp_console.h"
 #include "redroot_esp_serial.h"
@@ -39,8 +39,12 @@ void redroot_esp_hci_uart_open(txMachine* the) {
       .rx = MODDEF_REDROOT_HCI_RX,
       .rts = MODDEF_REDROOT_HCI_RTS,
       .cts = MODDEF_REDROOT_HCI_CTS,
+      .checks_framing = true,
   };
-  redroot_return_int(the, redroot_serial_open(&port));
+  redroot_return_int(the, redroot_serial_open(the, &port));
 }
+
+// (): the size of the driver's ring.
+void redroot_esp_hci_uart_receive_size(txMachine* the) { redroot_return_int(the, MODDEF_REDROOT_HCI_RECEIVE_SIZE); }
 
 #endif
