@@ -1,4 +1,8 @@
+import { readUint16 } from "../../bytes/integers.js";
+import { copyBytes } from "../../bytes/kernels.js";
 import { Status } from "../../status/status.js";
+import { PacketBuffer } from "./buffer.js";
+import { ACL_HANDLE, HANDLE_MASK, PacketType } from "./packet.js";
 import { PacketQueue } from "./queue.js";
 import type { HciTransport } from "./transport.js";
 
@@ -12,7 +16,8 @@ const MAX_BACKLOG_BYTES = 16384;
 export class HciWriter {
   readonly #transport: HciTransport;
   readonly #backlog = new PacketQueue();
-  /** The packet that the transport refused, which goes before the backlog. */
+  readonly #buffer = new PacketBuffer();
+  /** The packet that the transport refused, which goes before the backlog. It is a view of `#buffer`. */
   #refused: Uint8Array | undefined;
 
   constructor(transport: HciTransport) {
@@ -37,18 +42,38 @@ export class HciWriter {
     }
     const status = this.#transport.send(packet);
     if (status !== Status.UNAVAILABLE) return status;
-    this.#refused = new Uint8Array(packet);
+    copyBytes(this.#buffer.reserve(packet.length), 0, packet, 0, packet.length);
+    this.#refused = this.#buffer.view(packet.length);
     return Status.OK;
   }
 
   flush(): void {
-    while (this.#refused && this.#transport.send(this.#refused) !== Status.UNAVAILABLE)
-      this.#refused = this.#backlog.count > 0 ? this.#backlog.shift() : undefined;
+    while (this.#refused && this.#transport.send(this.#refused) !== Status.UNAVAILABLE) this.#takeNext();
+  }
+
+  /** Drops the data of a link that has ended, or the next link to get its handle would be sent it. */
+  forget(handle: number): void {
+    for (let left = this.isIdle ? 0 : 1 + this.#backlog.count; left > 0; left--) {
+      const packet = this.#refused!;
+      const isStale =
+        packet[0] === PacketType.ACL && (readUint16(packet, ACL_HANDLE) & HANDLE_MASK) === handle;
+      // Going once round the queue keeps the order.
+      if (!isStale) this.#backlog.push(packet);
+      this.#takeNext();
+    }
   }
 
   /** Drops what is waiting. */
   clear(): void {
     this.#refused = undefined;
     this.#backlog.clear();
+  }
+
+  #takeNext(): void {
+    this.#refused = undefined;
+    if (this.#backlog.count === 0) return;
+    const length = this.#backlog.nextLength;
+    this.#backlog.read(this.#buffer.reserve(length), 0, length);
+    this.#refused = this.#buffer.view(length);
   }
 }

@@ -12,7 +12,12 @@ import {
 } from "../hci/packet.js";
 import { freezeGenerators } from "../security/preload.js";
 
-const COMMAND_TIMEOUT_MS = 5000;
+/**
+ * A command has 5 s, counted in ticks. A busy app holds up the command and its answer, and however long that
+ * lasts it uses one tick. There are more ticks than packets can wait ahead of the command, at one a turn.
+ */
+const TICK_MS = 50;
+const TIMEOUT_TICKS = 100;
 /** A few for each connection. A controller that lets more pile up is not working. */
 const MAX_PROCEDURES = 64;
 
@@ -58,10 +63,11 @@ export class CommandQueue {
   #command: Uint8Array | undefined;
   #isSent = false;
   #credits = 1;
+  #ticksLeft = 0;
 
   constructor(owner: CommandOwner, clock: Clock) {
     this.#owner = owner;
-    this.#alarm = clock.alarm(() => owner.fail(`no answer to ${nameOf(this.#opcode())}`));
+    this.#alarm = clock.alarm(() => this.#tick());
   }
 
   run(procedure: Procedure): void {
@@ -102,6 +108,11 @@ export class CommandQueue {
     return readUint16(this.#command!, COMMAND_OPCODE);
   }
 
+  #tick(): void {
+    if (--this.#ticksLeft > 0) this.#alarm.set(TICK_MS);
+    else this.#owner.fail(`no answer to ${nameOf(this.#opcode())}`);
+  }
+
   #advance(result?: Uint8Array): void {
     const procedures = this.#procedures;
     try {
@@ -111,7 +122,8 @@ export class CommandQueue {
         if (procedures !== this.#procedures) return;
         if (!step.done) {
           this.#command = step.value;
-          this.#alarm.set(COMMAND_TIMEOUT_MS);
+          this.#ticksLeft = TIMEOUT_TICKS;
+          this.#alarm.set(TICK_MS);
           return this.#send();
         }
         procedures.shift();

@@ -89,6 +89,11 @@ export class Controller implements CommandOwner {
     else if (status) this.fail(`the transport gave ${statusName(status)}`);
   }
 
+  /** A link has ended, so what it has not yet sent is dropped. */
+  forget(handle: number): void {
+    this.#writer.forget(handle);
+  }
+
   fail(why: string): void {
     if (this.#isClosed) return;
     log.error("Resetting the controller: %s", why);

@@ -81,6 +81,7 @@ export class Links {
   remove(link: Link, reason: number): void {
     if (!this.all.includes(link)) return;
     this.#setAll(this.all.filter((other) => other !== link));
+    this.#stack.controller.forget(link.handle);
     link.onDisconnected(reason);
     this.#advertiser.update(this.all.length);
   }

@@ -1,6 +1,7 @@
 import type { Alarm, Clock } from "../../clock/index.js";
 import { type ErrorStatus, Status } from "../../status/status.js";
 import { PacketBuffer } from "../hci/buffer.js";
+import { disconnectedHandle } from "../hci/layouts.js";
 import { PacketType, isWholePacket } from "../hci/packet.js";
 import { PacketQueue } from "../hci/queue.js";
 import type { HciTransport } from "../hci/transport.js";
@@ -11,6 +12,8 @@ import { ProxyHost, type ProxyHostOptions } from "./proxy-host.js";
 const PAUSE_CONTROLLER_BYTES = 1024;
 /** With this much, the host may not send either, since the proxy answers some of its packets. */
 const PAUSE_HOST_BYTES = 8192;
+/** Packets that a channel takes fill no queue, so a peer could otherwise keep a slow app reading for ever. */
+const MAX_PACKETS_A_TURN = 32;
 
 export interface ProxyTransportOptions extends Pick<
   ProxyHostOptions,
@@ -116,6 +119,12 @@ export class ProxyTransport implements HciTransport {
     this.#later.set(0);
   }
 
+  #fromController(packet: Uint8Array): void {
+    const ended = !this.#writer.isIdle && packet[0] === PacketType.EVENT ? disconnectedHandle(packet) : -1;
+    if (ended >= 0) this.#writer.forget(ended);
+    this.proxy.handleH4HciFromController(packet);
+  }
+
   #serve(): void {
     const error = this.#error;
     this.#error = undefined;
@@ -124,12 +133,14 @@ export class ProxyTransport implements HciTransport {
 
     this.#isServing = true;
     this.#isControllerUnread = true;
-    while (this.#isControllerUnread && this.#toHost.byteLength < PAUSE_CONTROLLER_BYTES) {
+    let left = MAX_PACKETS_A_TURN;
+    for (; left > 0 && this.#isControllerUnread && this.#toHost.byteLength < PAUSE_CONTROLLER_BYTES; left--) {
       const packet = this.#controller.receive();
-      if (packet) this.proxy.handleH4HciFromController(packet);
+      if (packet) this.#fromController(packet);
       else this.#isControllerUnread = false;
     }
     this.#isServing = false;
+    if (left === 0) this.#later.set(0);
 
     if (this.#toHost.count > 0) this.onReadable?.();
     if (this.#isHostWaiting && this.#hasRoom && !this.#isClosed) {

@@ -33,6 +33,8 @@ export class Connection {
   readonly #host: HostQueue;
   readonly #table: Map<number, Connection>;
   #txOctets = MIN_ACL_LENGTH;
+  /** Whether the last packet sent is not yet complete, because the peer's host has no buffer for some of it. */
+  #isLastHeld = false;
   #isEncrypted = false;
   /** The central's key, while it waits for the peripheral's. */
   #offeredKey: Uint8Array | undefined;
@@ -47,11 +49,15 @@ export class Connection {
     this.isCentral = isCentral;
   }
 
-  /** Sends what the peer has room for, cut to the data length, and reports it complete. */
+  get buffersInUse(): number {
+    return this.outgoing.count + Number(this.#isLastHeld);
+  }
+
+  /** Sends what the peer has room for, cut to the data length, and reports what its host is sure to get. */
   transmit(): void {
     const { handle } = this.peer;
     const receiver = this.peer.#host;
-    let count = 0;
+    let count = Number(this.#isLastHeld);
     for (; this.outgoing.count > 0 && !receiver.isFull && !receiver.buffers.isHolding(handle); count++) {
       const packet = this.outgoing.shift();
       const isFirst = (readUint16(packet, ACL_HANDLE) & BOUNDARY_MASK) !== CONTINUATION;
@@ -60,13 +66,15 @@ export class Connection {
         receiver.buffers.push(aclPacket(handle | boundary, packet.subarray(at, at + this.#txOctets)));
       }
     }
+    this.#isLastHeld = receiver.buffers.isHolding(handle);
+    count -= Number(this.#isLastHeld);
     if (count > 0)
       this.#host.event(EventCode.NUMBER_OF_COMPLETED_PACKETS, [1, ...uint16(this.handle), ...uint16(count)]);
   }
 
   /** Tells the peer's controller that this one may have room again. */
   wakePeer(): void {
-    if (this.peer.outgoing.count > 0) this.peer.#host.turn.set(0);
+    if (this.peer.buffersInUse > 0) this.peer.#host.turn.set(0);
   }
 
   /** Ends the connection, and tells each host why. */

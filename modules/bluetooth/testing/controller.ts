@@ -106,7 +106,7 @@ export class VirtualController implements HciTransport {
     // The host may not have heard of a disconnection yet.
     if (!connection) return;
     let used = 0;
-    for (const { outgoing } of connections.values()) used += outgoing.count;
+    for (const { buffersInUse } of connections.values()) used += buffersInUse;
     if (used >= this.#aclPacketCount)
       throw new Error(`controller overrun: an ACL packet arrived with all ${used} buffers in use`);
     connection.outgoing.push(packet);

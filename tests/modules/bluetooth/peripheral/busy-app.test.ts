@@ -12,35 +12,74 @@ const VALUE_SIZE = 244;
 const WRITES = 100;
 const upTo = (count) => Array.from({ length: count }, (_, at) => at);
 
-/** It takes each packet when the controller has it, and loses what does not fit. */
-class RingTransport {
-  /** The app gets no turn meanwhile. */
+/** The app's event loop. What falls due while it is busy runs afterwards, timers first, as on the chip. */
+class AppClock {
   isBusy = false;
+  #clock;
+  #late = new Set();
+
+  constructor(clock) {
+    this.#clock = clock;
+  }
+
+  now() {
+    return this.#clock.now();
+  }
+
+  alarm(onAlarm) {
+    const fire = () => onAlarm();
+    const alarm = this.#clock.alarm(() => (this.isBusy ? this.#late.add(fire) : fire()));
+    const cancel = () => (this.#late.delete(fire), alarm.cancel());
+    return { set: (milliseconds) => (cancel(), alarm.set(milliseconds)), cancel, close: cancel };
+  }
+
+  resume() {
+    this.isBusy = false;
+    for (const fire of [...this.#late]) if (this.#late.delete(fire)) fire();
+  }
+}
+
+/**
+ * It takes each packet when the controller has it, and loses what does not fit. The other way it holds one
+ * packet, until the controller's next turn.
+ */
+class RingTransport {
   mostUsed = 0;
+  #sending;
+  #turn;
   #packets = [];
   #used = 0;
   #hasLost = false;
 
-  constructor(controller, receiveSize, hasFlowControl) {
-    Object.assign(this, { controller, receiveSize });
+  constructor({ controller, clock, app, receiveSize, hasFlowControl }) {
+    this.receiveSize = receiveSize;
+    this.#turn = clock.alarm(() => {
+      controller.send(this.#sending);
+      this.#sending = undefined;
+      if (!app.isBusy) this.onWritable();
+    });
     controller.onReadable = () => {
       for (let packet; (packet = controller.receive());) {
         const isSupportedCommands = packet[1] === 0x0e && packet[4] === 0x02 && packet[5] === 0x10;
         if (isSupportedCommands && !hasFlowControl) packet[7 + 10] = 0;
         this.#keep(packet);
       }
-      if (!this.isBusy) this.wake();
+      if (!app.isBusy) this.wake();
     };
   }
 
   wake() {
     if (this.#hasLost) this.onError(Status.DATA_LOSS);
     this.#hasLost = false;
+    if (!this.#sending) this.onWritable();
     this.onReadable();
   }
 
   send(packet) {
-    return this.controller.send(packet);
+    if (this.#sending) return Status.UNAVAILABLE;
+    this.#sending = packet.slice();
+    this.#turn.set(0);
+    return Status.OK;
   }
 
   receive() {
@@ -62,6 +101,10 @@ class RingTransport {
 /** A central that sends as fast as its controller lets it. */
 class Flooder {
   isConnected = false;
+  /** How many ACL packets have come since it connected. */
+  received = 0;
+  /** Called when its controller has reported all of them complete. */
+  onSent;
   #unsent = [];
   #credits = 12;
 
@@ -77,8 +120,12 @@ class Flooder {
   }
 
   connect() {
-    [this.#unsent, this.#credits] = [[], 12];
+    [this.#unsent, this.#credits, this.received] = [[], 12, 0];
     this.command("0d20 19 1000 1000 00 00 015300 5e0000 00 1800 2800 0000 c800 0000 0000");
+  }
+
+  disconnect() {
+    this.command("0604 03 0100 13");
   }
 
   send(cid, payload) {
@@ -100,26 +147,35 @@ class Flooder {
 
   #read() {
     for (let packet; (packet = this.controller.receive());) {
+      if (packet[0] === 2) this.received++;
       if (packet[0] !== 4) continue;
       if (packet[1] === 0x13) this.#credits += packet[6];
       if (packet[1] === 0x05) this.isConnected = false;
       if (packet[1] === 0x3e && packet[3] === 1) this.isConnected = true;
     }
-    if (this.isConnected) this.#pump();
+    if (!this.isConnected) return;
+    this.#pump();
+    if (this.#credits === 12) this.onSent?.();
   }
 }
 
-function start({ receiveSize = 8192, hasFlowControl = true, hasProxy = false } = {}) {
+function start({
+  receiveSize = 8192,
+  hasFlowControl = true,
+  hasProxy = false,
+  leAclCreditsToReserve = 2,
+} = {}) {
   const clock = new FakeClock();
   const radio = new VirtualRadio({ clock });
   const controller = new VirtualController({ radio, address: "00:00:5E:00:53:01" });
-  const ring = new RingTransport(controller, receiveSize, hasFlowControl);
-  const credits = { leAclCreditsToReserve: 2, brEdrAclCreditsToReserve: 0 };
-  const transport = hasProxy ? new ProxyTransport({ controller: ring, clock, ...credits }) : ring;
+  const app = new AppClock(clock);
+  const ring = new RingTransport({ controller, clock, app, receiveSize, hasFlowControl });
+  const credits = { leAclCreditsToReserve, brEdrAclCreditsToReserve: 0 };
+  const transport = hasProxy ? new ProxyTransport({ controller: ring, clock: app, ...credits }) : ring;
   const [errors, written] = [[], {}];
   const peripheral = new Peripheral({
     transport,
-    clock,
+    clock: app,
     addressType: "public",
     onError: (status) => errors.push(status),
   });
@@ -131,19 +187,19 @@ function start({ receiveSize = 8192, hasFlowControl = true, hasProxy = false } =
   peripheral.startAdvertising({ data: {} });
   let centrals = 1;
   return {
-    ...{ clock, ring, transport, errors, written },
+    ...{ clock, peripheral, ring, transport, errors, written },
     connect(dataLength = "fb00") {
       const central = new Flooder(radio, `00:00:5E:00:53:0${++centrals}`, dataLength);
       central.connect();
       clock.advance();
       return central;
     },
-    /** The radio goes on for a second, and then the app gets its turn. */
-    whileBusy(action) {
-      ring.isBusy = true;
+    /** The radio goes on for a while, and then the app gets its turn. */
+    whileBusy(action, milliseconds = 1000) {
+      app.isBusy = true;
       action();
-      clock.advance(1000);
-      ring.isBusy = false;
+      clock.advance(milliseconds);
+      app.resume();
       ring.wake();
       clock.advance();
     },
@@ -206,7 +262,7 @@ describe("a busy app under a flood of write commands", () => {
       rig.whileBusy(() => {
         fickle.flood(random.below(10));
         rig.clock.advance();
-        fickle.command("0604 03 0100 13");
+        fickle.disconnect();
         rig.clock.advance();
         fickle.connect();
       });
@@ -224,12 +280,76 @@ describe("a busy app under a flood of write commands", () => {
     rig.whileBusy(() => {
       central.flood(10);
       rig.clock.advance();
-      central.command("0604 03 0100 13");
+      central.disconnect();
       rig.clock.advance();
       central.connect();
       rig.clock.advance();
       central.flood(30);
     });
     assert.deepEqual([rig.written, rig.errors], [{ 1: upTo(4), 2: upTo(30) }, []]);
+  });
+
+  it("gets every write that the peer saw complete before it hung up", () => {
+    for (const dataLength of ["fb00", "1b00"])
+      for (let count = 1; count <= 8; count++) {
+        const rig = start({ receiveSize: 4096 });
+        const central = rig.connect(dataLength);
+        central.flood(count);
+        central.onSent = () => central.disconnect();
+        rig.clock.advance();
+        assert.deepEqual([rig.written, central.isConnected], [{ 1: upTo(count) }, false]);
+      }
+  });
+});
+
+describe("a busy app with packets of its own on their way", () => {
+  withoutLogs();
+
+  /** It finds the handle free, and takes it, before the app hears of either. */
+  function replacePeer(rig, central) {
+    rig.clock.advance();
+    central.disconnect();
+    rig.clock.advance();
+    central.connect();
+  }
+
+  for (const hasProxy of [false, true]) {
+    const where = hasProxy ? ", on top of a proxy" : "";
+
+    it(`keeps its links, though a command's answer waits for a minute${where}`, () => {
+      const rig = start({ hasProxy });
+      const central = rig.connect();
+      rig.whileBusy(() => rig.peripheral.stopAdvertising(), 60_000);
+      rig.clock.advance(60_000);
+      assert.deepEqual([rig.errors, central.isConnected], [[], true]);
+    });
+
+    it(`does not send one peer's notifications to the next${where}`, () => {
+      const rig = start({ hasProxy });
+      const service = rig.peripheral.gatt.publishService(
+        { uuid: 3, characteristics: [{ handle: 0, uuid: 4, notify: "open" }] },
+        {},
+      );
+      const central = rig.connect();
+      central.send(4, [0x12, 0x10, 0, 1, 0]);
+      rig.clock.advance();
+      rig.whileBusy(() => {
+        for (const number of upTo(10)) assert.equal(service.notify(0, Uint8Array.of(number)), Status.OK);
+        replacePeer(rig, central);
+      });
+      // One goes as the transport gets room, before the app can know better.
+      assert.deepEqual([central.isConnected, central.received], [true, 1]);
+    });
+  }
+
+  it("does not send a proxy channel's notifications to the next peer", () => {
+    const rig = start({ hasProxy: true, leAclCreditsToReserve: 8 });
+    const central = rig.connect();
+    const channel = rig.transport.proxy.acquireGattNotifyChannel({ connectionHandle: 1, attributeHandle: 3 });
+    rig.whileBusy(() => {
+      for (const number of upTo(8)) assert.equal(channel.write(Uint8Array.of(number)), Status.OK);
+      replacePeer(rig, central);
+    });
+    assert.deepEqual([central.isConnected, central.received], [true, 1]);
   });
 });

@@ -113,6 +113,20 @@ describe("a peripheral's controller-to-host flow control", () => {
     assert.deepEqual(flowCommands(controller), ["0100", "0200", "0100"].map(freed));
   });
 
+  it("keeps the order of other packets when it drops those of a link that has ended", () => {
+    const { controller, central } = connect();
+    const other = new Central(controller, 2, "00 b1b2b3b4b5b6");
+    controller.takeCommands();
+    controller.isBusy = true;
+    for (const each of [other, central, other]) each.send(ATT, "0a 0500");
+    central.disconnect();
+    const next = new Central(controller);
+    controller.isBusy = false;
+    controller.onWritable();
+    assert.deepEqual(flowCommands(controller), ["0200", "0100", "0200"].map(freed));
+    assert.deepEqual([next.take(ATT), other.take(ATT)], ["", "0b0000 0b0000"]);
+  });
+
   it("starts afresh after a reset, with nothing owed from before it", () => {
     const { controller, advance } = connect();
     controller.isBusy = true;
@@ -159,6 +173,25 @@ describe("a peripheral's controller-to-host flow control", () => {
     function burst() {
       left = 8;
       controller.onReadable();
+    }
+    burst();
+    assert.deepEqual(allocatedBy(this, burst), { slots: 0, chunkBytes: 0 });
+    assert.equal(sent, 8);
+  });
+
+  it("allocates nothing when the transport takes one packet at a time", function () {
+    const { controller } = connect();
+    const packet = aclOf(0x2001, fromHex("0100 4000 aa"));
+    let [sent, left, isFull] = [0, 0, false];
+    controller.send = () => (isFull ? Status.UNAVAILABLE : (sent++, (isFull = true), Status.OK));
+    controller.receive = () => (left-- > 0 ? packet : undefined);
+    function burst() {
+      left = 4;
+      controller.onReadable();
+      while (isFull) {
+        isFull = false;
+        controller.onWritable();
+      }
     }
     burst();
     assert.deepEqual(allocatedBy(this, burst), { slots: 0, chunkBytes: 0 });

@@ -57,6 +57,20 @@ describe("ProxyTransport", () => {
     assert.equal(transport.send(Uint8Array.of(1, 3)), Status.INVALID_ARGUMENT);
   });
 
+  it("lets other work run while a peer floods a channel", () => {
+    let taken = 0;
+    transport.proxy.acquireBasicL2capChannel({
+      connectionHandle: 1,
+      localCid: 0x50,
+      remoteCid: 0x60,
+      onPayloadFromController: () => void taken++,
+    });
+    arrive(...Array.from({ length: 100 }, () => p.frame(1, 0x50, [1])));
+    assert.equal(taken, 32);
+    clock.advance();
+    assert.equal(taken, 100);
+  });
+
   it("keeps order while the controller has no room, and makes the host wait", () => {
     const packet = p.frame(1, 4, [1]);
     controller.status = Status.UNAVAILABLE;

@@ -170,7 +170,8 @@ describe("VirtualController", () => {
     });
 
     it("sends a packet for each buffer that is freed, with no reply, and slows the peer meanwhile", () => {
-      central.expect("04 13 05 01 0100 0300");
+      // The third is held, so it is not complete yet.
+      central.expect("04 13 05 01 0100 0200");
       peripheral.command(0x0c35, "01 0100 0100");
       peripheral.expect(...received(3));
       central.expect("04 13 05 01 0100 0100");
