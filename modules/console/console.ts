@@ -14,8 +14,7 @@ import { LogService } from "./log-service.js";
 import { Device, Filters, Logs, MAX_PACKET_SIZE, RPC_ADDRESS, TimeFormat } from "./protocol.js";
 import { TraceCapture, TraceRpc, Transfer } from "./protocol.js";
 import { traceCaptureService, traceRpcService } from "./trace-services.js";
-import { TraceTransferHandler } from "./trace-transfer.js";
-import { type TransferHandler, TransferService } from "./transfer-service.js";
+import { TransferService } from "./transfer-service.js";
 
 export interface ConsoleOptions {
   /** The console takes over its callbacks, and never closes it. */
@@ -26,8 +25,6 @@ export interface ConsoleOptions {
   sendLogs?: boolean;
   /** The same for trace events, as they happen. It does not enable tracing. */
   sendTrace?: boolean;
-  /** Resources that a client can read from now on. Each replaces any with its id, such as the trace's, 1. */
-  transferHandlers?: readonly TransferHandler[];
 }
 
 export interface Console {
@@ -47,7 +44,6 @@ const MAX_READS = 16;
 
 class RpcConsole implements Console {
   readonly clock: Clock;
-  readonly transfer = new TransferService();
   readonly #home: ConsoleOptions;
   readonly #alarm: Alarm;
   readonly #writer: FrameWriter;
@@ -75,8 +71,7 @@ class RpcConsole implements Console {
     this.register(Device, this.#device);
     this.register(TraceRpc, traceRpcService);
     this.register(TraceCapture, traceCaptureService);
-    this.register(Transfer, this.transfer);
-    this.transfer.registerHandler(new TraceTransferHandler());
+    this.register(Transfer, new TransferService());
     configureLog({ clock });
     if (clock.now !== PLATFORM_CLOCK.now && getTokenizedTracer().clock === PLATFORM_CLOCK)
       getTokenizedTracer().configure({ clock: { ...PLATFORM_CLOCK, now: () => clock.now() } });
@@ -180,7 +175,6 @@ export function startConsole(options: ConsoleOptions): Console {
   const console = ((globalThis as { __redrootConsole?: RpcConsole }).__redrootConsole ??= new RpcConsole(
     options,
   ));
-  options.transferHandlers?.forEach((handler) => console.transfer.registerHandler(handler));
   console.attach(options);
   return console;
 }

@@ -1,3 +1,3 @@
 export { type Console, type ConsoleOptions, startConsole } from "./console.js";
 export { TraceTransferHandler } from "./trace-transfer.js";
-export type { TransferHandler } from "./transfer-service.js";
+export { type TransferHandler, registerTransferHandler } from "./transfer-handlers.js";

@@ -1,7 +1,7 @@
 import { Status } from "../status/status.js";
 import type { TraceRing } from "../trace/ring.js";
 import { type TokenizedTracer, getTokenizedTracer } from "../trace/tokenized-tracer.js";
-import type { TransferHandler } from "./transfer-service.js";
+import type { TransferHandler } from "./transfer-handlers.js";
 
 /** The pw_transfer resource that is the program's trace. */
 export const TRACE_RESOURCE_ID = 1;

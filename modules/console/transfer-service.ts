@@ -1,21 +1,10 @@
 import type { ServerCall } from "../rpc/call.js";
 import type { Handlers } from "../rpc/service.js";
-import { type Result, isOk } from "../status/result.js";
+import { isOk } from "../status/result.js";
 import { Status } from "../status/status.js";
 import { type Chunk, ChunkType, type Transfer } from "./protocol.js";
-
-/** A resource that a client can read, through pw_transfer. */
-export interface TransferHandler {
-  /** What the client asks for, from 0 to 2^32 - 1. */
-  readonly id: number;
-  /**
-   * The whole of it, which must not change until `finalizeRead`: the client may ask for any part again. An
-   * error goes to the client, and no `finalizeRead` follows.
-   */
-  prepareRead(): Result<Uint8Array>;
-  /** The transfer has ended. If its client just vanished, this comes with ABORTED when the next one starts. */
-  finalizeRead(status: Status): void;
-}
+import { TRACE_RESOURCE_ID, TraceTransferHandler } from "./trace-transfer.js";
+import { type TransferHandler, findTransferHandler } from "./transfer-handlers.js";
 
 const VERSION_TWO = 2;
 const MAX_CHUNK_DATA = 256;
@@ -34,15 +23,7 @@ interface Session {
 
 /** The read side of `pw.transfer.Transfer`, in both versions of the protocol, for one transfer at a time. */
 export class TransferService implements Handlers<typeof Transfer> {
-  #handlers: readonly TransferHandler[] = [];
   #session: Session | undefined;
-
-  /** It takes the place of any other with its id. Throws for an id that no client could ask for. */
-  registerHandler(handler: TransferHandler): void {
-    const { id } = handler;
-    if (id >>> 0 !== id) throw new RangeError(`a transfer's id is a whole number below 2^32, not ${id}`);
-    this.#handlers = [...this.#handlers.filter((other) => other.id !== id), handler];
-  }
 
   Read(call: ServerCall<Chunk, Chunk>): void {
     this.#end(Status.ABORTED);
@@ -79,7 +60,8 @@ export class TransferService implements Handlers<typeof Transfer> {
 
   #start(name: Chunk, chunk: Chunk): Chunk | undefined {
     const resourceId = chunk.resourceId ?? chunk.transferId;
-    const handler = this.#handlers.find(({ id }) => id === resourceId);
+    const handler =
+      findTransferHandler(resourceId) ?? (resourceId === TRACE_RESOURCE_ID && new TraceTransferHandler());
     if (!handler) return completion(name, Status.NOT_FOUND);
     this.#end(Status.ABORTED);
     const data = handler.prepareRead();

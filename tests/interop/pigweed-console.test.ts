@@ -11,7 +11,7 @@ import { python } from "./python.js";
 const CLIENT = fileURLToPath(new URL("pigweed_console.py", import.meta.url));
 
 const APP = `import { decodeUtf8 } from "redroot/bytes";
-import { TraceTransferHandler, startConsole } from "redroot/console";
+import { TraceTransferHandler, registerTransferHandler, startConsole } from "redroot/console";
 import { clock, openConsoleStream } from "redroot/host";
 import { logger } from "redroot/log";
 import { MethodType, message, service } from "redroot/rpc";
@@ -24,7 +24,7 @@ for (let n = 0; n < 400; n++) trace.counter("n", n);
 log.info("Ready");
 const Text = message({ msg: [1, "bytes"] });
 const Echo = service("pw.rpc.EchoService", { Echo: [MethodType.UNARY, Text, Text] });
-startConsole({ stream: openConsoleStream(), clock, transferHandlers: otherResources() }).register(Echo, {
+startConsole({ stream: openConsoleStream(), clock }).register(Echo, {
   Echo(call, request) {
     const name = decodeUtf8(request.msg!);
     trace.scope("echo", () => trace.instant(name, "requests", 7));
@@ -33,6 +33,7 @@ startConsole({ stream: openConsoleStream(), clock, transferHandlers: otherResour
     call.finish(Status.OK, request);
   },
 });
+otherResources().forEach(registerTransferHandler);
 function otherResources() {
   const own = new TokenizedTracer();
   own.enable();

@@ -13,7 +13,7 @@ const TOKEN_SIZE = 4;
 /** An attribute that is absent, 0 or empty is left out of the entry, save the level and the time. */
 interface Attributes {
   readonly level: number;
-  /** From 0 to 2^53, in a unit that the reader knows. Pigweed's console takes it for milliseconds. */
+  /** From 0 to 2^53 - 1, in a unit that the reader knows. Pigweed's console takes it for milliseconds. */
   readonly timestamp: number;
   readonly line?: number;
   readonly flags?: number;

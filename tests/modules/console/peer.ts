@@ -71,6 +71,7 @@ export class Peer {
 /** The globals of a device that has not started. */
 export const freshDevice = () => ({
   __redrootConsole: undefined,
+  __redrootTransfers: undefined,
   __redrootTracer: undefined,
   __redrootLog: {},
   __redrootTrace: {},

@@ -1,4 +1,4 @@
-import { TraceTransferHandler } from "redroot/console";
+import { TraceTransferHandler, registerTransferHandler } from "redroot/console";
 import { Status } from "redroot/status";
 import { assert, fromHex } from "redroot/testing";
 import { EventType, TokenizedTracer, getTokenizedTracer } from "redroot/trace";
@@ -11,8 +11,9 @@ describe("transfer handlers", () => {
   const device = useDevice();
   let peer;
 
-  function serve(...transferHandlers) {
-    peer = device.boot(new Peer(), { transferHandlers });
+  function serve(...handlers) {
+    handlers.forEach(registerTransferHandler);
+    peer = device.boot(new Peer());
     peer.post(Transfer.Read);
   }
   const send = (chunk) => peer.send(Transfer.Read, chunk, PacketType.CLIENT_STREAM);
@@ -58,6 +59,13 @@ describe("transfer handlers", () => {
     serve(resource(1, fromHex("aa")), resource(2, fromHex("bb")));
     serve(resource(2, fromHex("cc")));
     assert.deepEqual([read(1).data, read(2).data], [fromHex("aa"), fromHex("cc")]);
+  });
+
+  it("can be added while a client's call is open", () => {
+    serve();
+    assert.equal(read(2).status, Status.NOT_FOUND);
+    registerTransferHandler(resource(2, fromHex("aa")));
+    assert.deepEqual(read(2).data, fromHex("aa"));
   });
 
   it("hear once how each transfer ended, as a real status", () => {
