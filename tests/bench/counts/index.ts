@@ -4,7 +4,7 @@ import { SDK } from "../../moddable/sdk.js";
 import { whyNoXtensa } from "../../xtensa/packages.js";
 import { table, verdict, whole } from "../report.js";
 import { ENGINES } from "./engines.js";
-import { FRUGAL, ROWS, TARGETS } from "./rows.js";
+import { MAY_ALLOCATE, ROWS, TARGETS } from "./rows.js";
 import { countRow } from "./run.js";
 
 const UNITS = { instructions: "Instructions", wireBytes: "Wire bytes" };
@@ -24,7 +24,7 @@ async function countOn(engine, names, options) {
 function allocation(name, { slots, chunkBytes }) {
   const amount = (value) => (value >= 1 || !value ? whole(value) : value.toPrecision(1));
   if (!slots && !chunkBytes) return "none";
-  return verdict(`${amount(slots)} slots, ${amount(chunkBytes)} bytes`, !FRUGAL.includes(name));
+  return verdict(`${amount(slots)} slots, ${amount(chunkBytes)} bytes`, MAY_ALLOCATE.includes(name));
 }
 
 /** Allocation and bytes are the last engine's, which is the nearest to the chip. */

@@ -78,7 +78,5 @@ export const TARGETS = [
   ["cdc-4096", "cdc-64", 3, "instructions"],
 ];
 
-/** The rows whose target is to allocate nothing. */
-export const FRUGAL =
-  `lone lone-base64 burst integers float trace portable-integers portable-numbers pass-27 pass-1021
-  proxy-notify server-notify`.split(/\s+/);
+/** The target of every other row is to allocate nothing. */
+export const MAY_ALLOCATE = ["text", "text-numbers", "text-float", "portable-float"];
