@@ -37,12 +37,13 @@ export function hexRows(label: string, offset: number, bytes: Uint8Array): strin
 
 function bytesOf(data: unknown): Uint8Array | undefined {
   try {
-    if (data instanceof ArrayBuffer) return new Uint8Array(data);
-    if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+    // A DataView takes every kind of buffer, such as Moddable's Resource, and nothing else.
+    const view = ArrayBuffer.isView(data) ? data : new DataView(data as ArrayBuffer);
+    return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
   } catch {
-    // Its buffer is detached, and a log call must not throw.
+    // It is no buffer, or a detached one, and a log call must not throw.
+    return undefined;
   }
-  return undefined;
 }
 
 function shortened(text: string, size: number): string {

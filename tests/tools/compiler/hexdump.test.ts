@@ -14,7 +14,8 @@ function receive(): void {
 receive();
 log.hexdump(Level.WARN, \`all \${1 + Date.now() * 0}\`, Uint8Array.from({ length: 256 }, (_, at) => at));
 log.hexdump(Level.INFO, "none", new Uint8Array(0));
-log.hexdump(Level.INFO, "wrong", "text" as never);`;
+log.hexdump(Level.INFO, "wrong", "text" as never);
+log.hexdump(Level.INFO, "shared", new SharedArrayBuffer(1));`;
 
 const ROWS = [
   "rx 100% 0000  48 65 6c 6c 6f 2c 20 24  41 41 41 41 41 41 3d 3d  |Hello, $AAAAAA==|",
@@ -44,7 +45,12 @@ describe("log.hexdump", () => {
     assert.deepEqual([level, module, file, line, name], ["info", "APP", "main.ts", 3, "receive"]);
     const texts = rpc.map(({ message }) => message);
     assert.deepEqual(texts.slice(0, 2), ROWS);
-    assert.deepEqual(texts.slice(17), [LAST_ROW, "none (no bytes)", "wrong is not a buffer (no bytes)"]);
+    assert.deepEqual(texts.slice(17), [
+      LAST_ROW,
+      "none (no bytes)",
+      "wrong is not a buffer (no bytes)",
+      `${"shared 0000  00".padEnd(63)}|.|`,
+    ]);
     const essence = (all) => all.map((log) => [log.module, log.function, log.message]);
     assert.deepEqual(essence(base64), essence(rpc));
   });
@@ -61,7 +67,7 @@ describe("log.hexdump", () => {
 
   it("sends the bytes as they are, 96 to a record", () => {
     const all = Buffer.from(Array.from({ length: 256 }, (_, at) => at));
-    assert.equal(messages.length, 6);
+    assert.equal(messages.length, 7);
     assert.deepEqual(
       Buffer.concat([messages[1].subarray(-96), messages[2].subarray(-96), messages[3].subarray(-64)]),
       all,
