@@ -98,10 +98,13 @@ Object.setPrototypeOf(Methods.prototype, Object.getPrototypeOf(emit));
  * @redroot logger
  */
 export function logger<Module extends string = "">(
-  module: Module = "" as Module,
-  options?: { flags?: number },
-): Logger<Module> {
+  module: Module | undefined,
+  options: { flags?: number } | undefined,
+): Logger<Module>;
+// A signature of its own, so that `names.map(logger)` is not refused for the index that it passes.
+export function logger<Module extends string = "">(module?: Module): Logger<Module>;
+export function logger(module = "", options?: { flags?: number }): Logger {
   const defaults = packMetadata(0, 0, options?.flags ?? 0, moduleToken(module));
   const log = anyLevel(Object.freeze({ module, moduleToken: defaults >>> MODULE_SHIFT, defaults }));
-  return Object.freeze(Object.setPrototypeOf(log, Methods.prototype)) as Logger<Module>;
+  return Object.freeze(Object.setPrototypeOf(log, Methods.prototype)) as Logger;
 }
