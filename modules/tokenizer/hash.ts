@@ -1,6 +1,6 @@
 import { encodeUtf8 } from "../bytes/utf8.js";
 
-const MULTIPLIER = 65599;
+export const MULTIPLIER = 65599;
 
 /** Pigweed's token for a text: a hash of every byte of its UTF-8. */
 export function hash(text: string): number {

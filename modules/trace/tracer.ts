@@ -1,5 +1,7 @@
 // The compiler replaces calls of these types (see tools/compiler/trace-calls.ts). The methods behind them run
 // only for code that it did not compile, and hash the same text at run time.
+import { encodeUtf8 } from "../bytes/utf8.js";
+import { MULTIPLIER } from "../tokenizer/hash.js";
 import { COUNTER_FORMAT, type EventKind } from "./format.js";
 import { currentRing } from "./global.js";
 import { type Body, type ScopeSite, runScope, wrapInScope } from "./scope.js";
@@ -92,10 +94,10 @@ function scopeSite(module: string, label: string, group: string | undefined): Sc
 }
 
 class ModuleTracer {
-  constructor(readonly module: string) {}
+  readonly moduleToken: number;
 
-  get moduleToken(): number {
-    return moduleTokenOf(this.module);
+  constructor(readonly module: string) {
+    this.moduleToken = moduleTokenOf(module);
   }
 
   instant(label: string, group?: GroupOrOptions, id?: number): void {
@@ -124,6 +126,16 @@ class ModuleTracer {
 
   ref(kind: EventKind, label: string, group?: GroupOrOptions, id?: number): number {
     return tokenOf(siteOf(kind, this.module, label, optionsOf(group, id)));
+  }
+
+  /**
+   * An event's token, for a call that was compiled for another module. It has only hashes of the text before
+   * and after the name, and the power of the multiplier at which the name starts.
+   */
+  tokenAround(before: number, scale: number, after: number): number {
+    const name = encodeUtf8(this.module);
+    for (let at = name.length; at--;) after = Math.imul(after + name[at], MULTIPLIER);
+    return (before + name.length + Math.imul(scale, after)) >>> 0;
   }
 
   // What compiled calls of `scope` and `wrap` become.

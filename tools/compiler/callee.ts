@@ -1,8 +1,9 @@
 // Keeps what evaluating a call's callee did, once the call itself is gone.
 import ts from "typescript";
 import type { FileContext } from "./context.js";
-import { tagOf } from "./intrinsics.js";
+import { type Intrinsic, intrinsicOfType, tagOf } from "./intrinsics.js";
 import { type Origin, Trust } from "./origins.js";
+import { familyOf, isAlike } from "./survey.js";
 import { choose, isAccess, member, memberName, unwrap } from "./syntax.js";
 
 const { factory } = ts;
@@ -43,6 +44,51 @@ export function makerOf(
   return ts.isCallExpression(node) && context.isFunction(node.expression, maker) ? node : undefined;
 }
 
+/** What is called, if the call can be followed to `maker` beyond doubt. Its type may say otherwise. */
+export function actualOf(
+  context: FileContext,
+  call: ts.CallExpression,
+  maker: string,
+): Intrinsic | undefined {
+  const { checker } = context;
+  const { holder, method } = calleeOf(context, call);
+  const origin = context.origins.of(holder);
+  const made = origin.trust === Trust.CERTAIN ? makerOf(context, origin, maker) : undefined;
+  let type: ts.Type | undefined = made && checker.getTypeAtLocation(made);
+  for (const key of [...origin.path, method ?? []].flat()) {
+    const property: ts.Symbol | undefined = type?.getProperty(key);
+    type = property && checker.getTypeOfSymbol(property);
+  }
+  return type && intrinsicOfType(checker, type);
+}
+
+/**
+ * Whether a call that has been read must stay as it is written: only a type says what its text is, or it may
+ * reach a mock, which needs that text.
+ */
+export function staysAsWritten(context: FileContext, call: ts.CallExpression, typed: Intrinsic): boolean {
+  if (context.constants.guess) return true;
+  const family = familyOf(typed)!;
+  const actual = actualOf(context, call, family);
+  if (actual && isAlike(actual, typed)) return false;
+  const { mocks, reported } = context.survey();
+  const mock = mocks.get(family);
+  if (mock && !reported.has(family))
+    context.warn(
+      mock,
+      `this is not the ${family} that its type says, so calls that might reach it keep their text`,
+    );
+  if (mock) reported.add(family);
+  return mock !== undefined;
+}
+
+/** Whether more links of the same `?.` chain follow. */
+export function isContinued(node: ts.Node): boolean {
+  const { parent } = node;
+  if (!ts.isOptionalChain(parent) || parent.expression !== node) return false;
+  return ts.isNonNullExpression(parent) ? isContinued(parent) : !parent.questionDotToken;
+}
+
 /**
  * Builds a replacement for a call that still evaluates its holder first, throws if that is null, and obeys
  * `?.`. `build` gets a function that gives the holder, to use as often as it likes. `isRead`
@@ -74,12 +120,18 @@ export function withHolder(
   const held = steps.hold(value);
   if (isChecked || isInChain) {
     const isAbsent = factory.createEquality(held, factory.createNull());
-    return steps.before(
-      choose(
-        isAbsent,
-        factory.createVoidZero(),
-        build(() => held),
-      ),
+    const orNothing = (result: ts.Expression): ts.Expression =>
+      steps.before(choose(isAbsent, factory.createVoidZero(), result));
+    const result = build(() => held);
+    if (!isContinued(call)) return orNothing(result);
+    // The rest of the chain is skipped for a missing holder, but not for a result that is undefined.
+    const boxed = orNothing(factory.createArrayLiteralExpression([result]));
+    const questionDot = factory.createToken(ts.SyntaxKind.QuestionDotToken);
+    return factory.createCallChain(
+      factory.createPropertyAccessChain(boxed, questionDot, "pop"),
+      undefined,
+      undefined,
+      [],
     );
   }
   if (!isSound && !isRead) steps.run(member(held, "module"));

@@ -13,6 +13,8 @@ export interface Config {
     level?: LevelName;
     /** The same for single modules, in place of `level`. */
     modules?: Record<string, LevelName>;
+    /** The flags of each logger that is given none. */
+    flags?: number;
     /** Calls for which this returns false are compiled out too. */
     enableIf?(level: number, flags: number, module: string | undefined): boolean;
     /** False leaves the text in the firmware. Calls are still checked and filtered. */
@@ -55,10 +57,14 @@ const flag = expect("true or false", (value) => typeof value === "boolean");
 const level = expect(`one of ${Object.keys(LEVEL_NAMES).join(", ")}`, (value) =>
   Object.hasOwn(LEVEL_NAMES, `${value}`),
 );
+const bits = expect(
+  "a whole number from 0 to 2^31 - 1",
+  (value) => typeof value === "number" && value >= 0 && value === (value | 0),
+);
 const rule = expect("a function", (value) => typeof value === "function");
 
 export const checkConfig: Check = fields({
-  log: fields({ level, modules: record(() => level), enableIf: rule, tokenize: flag }),
+  log: fields({ level, modules: record(() => level), flags: bits, enableIf: rule, tokenize: flag }),
   trace: fields({ enabled: flag, modules: record(() => flag) }),
   checkDroppedStatus: flag,
 });

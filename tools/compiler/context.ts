@@ -6,6 +6,7 @@ import { Constants } from "./constants.js";
 import { type Intrinsic, intrinsicOfType, tagOf } from "./intrinsics.js";
 import { Origins, Trust } from "./origins.js";
 import type { Problem } from "./problem.js";
+import type { Survey } from "./survey.js";
 import { isAccess, unwrap } from "./syntax.js";
 import { Steps, type Temporaries } from "./temporaries.js";
 import type { PlacedToken } from "./token-table.js";
@@ -51,6 +52,9 @@ export class FileContext {
     /** Transforms an expression that the rewritten call keeps. */
     readonly visit: Visit,
     readonly temporaries: Temporaries,
+    /** Reads the whole app, so it is asked only where a call needs it. */
+    readonly survey: () => Survey,
+    readonly warn: (node: ts.Node, message: string) => void,
   ) {
     this.origins = new Origins(checker);
     this.constants = new Constants(checker, this.origins);
@@ -73,7 +77,8 @@ export class FileContext {
   }
 
   placeOf(node: ts.Node): Omit<Problem, "message"> {
-    return placeIn(this.file, node.getStart(this.file));
+    const file = node.getSourceFile() ?? this.file;
+    return placeIn(file, node.getStart(file));
   }
 
   reject(node: ts.Node, message: string): never {

@@ -5,10 +5,10 @@ import { DUMP_BLOCK_SIZE, DUMP_RECORD_SIZE } from "../../modules/log/hexdump.js"
 import { packMetadata } from "../../modules/log/metadata.js";
 import { hash } from "../../modules/tokenizer/hash.js";
 import { DUMP_FIELD, DUMP_SUMMARY } from "../decode/hexdump.js";
-import { makerOf } from "./callee.js";
+import { calleeOf, makerOf, staysAsWritten } from "./callee.js";
 import { type FileContext, REMOVED, type Rewriter } from "./context.js";
 import type { Intrinsic } from "./intrinsics.js";
-import { checkNoField, keptLevels, literal, loggerOf, tokenText } from "./log-site.js";
+import { ALL_LEVELS, checkNoField, keptLevels, literal, loggerOf, tokenText } from "./log-site.js";
 import { Trust } from "./origins.js";
 import { int32, isAccess, memberName, unwrap } from "./syntax.js";
 import { fits } from "./values.js";
@@ -64,7 +64,11 @@ export const rewriteHexdump: Rewriter = (node, intrinsic, context) => {
   const fixed = context.constants.of(level);
   if (!(typeof fixed === "number" ? (kept >> packMetadata(fixed, 0, 0, 0)) & 1 : kept)) return REMOVED;
 
-  const isText = context.config.log?.tokenize === false;
+  const origin = context.origins.of(calleeOf(context, node).holder);
+  const isSure = makerOf(context, origin, "logger") && origin.trust === Trust.CERTAIN;
+  const isText =
+    context.config.log?.tokenize === false || (!isSure && staysAsWritten(context, node, intrinsic));
+  if (isText && kept === ALL_LEVELS) return undefined;
   const site = isText ? [] : [context.placeOf(node).line!, addFormats(context, node, `${text ?? ""}`)];
   return factory.updateCallExpression(node, context.visit(node.expression), undefined, [
     context.visit(level),

@@ -2,7 +2,7 @@
 import ts from "typescript";
 import { packMetadata } from "../../modules/log/metadata.js";
 import { EVERY_DURATION_SUFFIX, EVERY_N_SUFFIX } from "../../modules/log/rate-limit.js";
-import { calleeOf, withHolder } from "./callee.js";
+import { calleeOf, staysAsWritten, withHolder } from "./callee.js";
 import { type FileContext, REMOVED, type Rewriter } from "./context.js";
 import type { Intrinsic } from "./intrinsics.js";
 import { type LogCall, type Operand, clamped } from "./log-metadata.js";
@@ -37,8 +37,9 @@ function rewrite(context: FileContext, intrinsic: Intrinsic, call: LogCall): Ret
   checkNoField(context, call.message[0], `${message.plan.format} ${from.module}`);
   const kept = keptLevels(context, from.module, flagsToJudge(context, call, from));
   const isKept = typeof level === "number" ? (kept >> packMetadata(level, 0, 0, 0)) & 1 : kept;
-  const isText = context.config.log?.tokenize === false || context.constants.guess !== undefined;
-  if (!isKept || isText) context.tokens.length = tokenCount;
+  const isText =
+    !isKept || context.config.log?.tokenize === false || staysAsWritten(context, node, intrinsic);
+  if (isText) context.tokens.length = tokenCount;
   if (!isKept) return REMOVED;
   const isFiltered = typeof level !== "number" && kept !== ALL_LEVELS;
   if (isText && !isFiltered) return undefined;
@@ -64,12 +65,30 @@ function rewrite(context: FileContext, intrinsic: Intrinsic, call: LogCall): Ret
   return withHolder(context, node, build, direct || !method);
 }
 
+/** Gives a logger the `log.flags` setting, for the calls that ask it at run time. */
+function withUsualFlags(context: FileContext, node: ts.CallExpression): ts.Expression | undefined {
+  const flags = context.config.log?.flags;
+  if (!flags) return undefined;
+  const [name = factory.createVoidZero(), options, ...surplus] = context
+    .argumentsOf(node, 0)
+    .map((it) => context.visit(it));
+  const merged = factory.createObjectLiteralExpression([
+    factory.createPropertyAssignment("flags", int32(flags)),
+    ...(options ? [factory.createSpreadAssignment(options)] : []),
+  ]);
+  return factory.updateCallExpression(node, context.visit(node.expression), undefined, [
+    name,
+    merged,
+    ...surplus,
+  ]);
+}
+
 export const logRewriters: Record<string, Rewriter> = {
   logger(node, _, context) {
     // A logger may be handed to code that knows its module only by token.
     const module = node.arguments[0] && context.constants.of(node.arguments[0], Trust.NONE);
     if (typeof module === "string") addModule(context, node, module);
-    return undefined;
+    return withUsualFlags(context, node);
   },
   logAtLevel(node, intrinsic, context) {
     const [, level] = intrinsic.settings;

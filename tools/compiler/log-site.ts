@@ -2,10 +2,10 @@
 import ts from "typescript";
 import { FIELD_SEPARATOR, FIELD_START, LEVEL_MASK } from "../../modules/log/metadata.js";
 import { MODULE_DOMAIN, moduleToken } from "../../modules/log/metadata.js";
-import { calleeOf, makerOf } from "./callee.js";
+import { actualOf, calleeOf, makerOf } from "./callee.js";
 import { LEVEL_NAMES } from "./config.js";
 import type { FileContext } from "./context.js";
-import { type Intrinsic, intrinsicOfType } from "./intrinsics.js";
+import type { Intrinsic } from "./intrinsics.js";
 import { Trust } from "./origins.js";
 import { unwrap } from "./syntax.js";
 
@@ -21,11 +21,12 @@ export interface LoggerInfo {
 
 /** The flags in `logger`'s second argument; undefined if they are not constant. */
 function flagsOf(context: FileContext, options: ts.Expression | undefined, least: Trust): number | undefined {
-  if (!options) return 0;
+  const { flags: usual = 0 } = context.config.log ?? {};
+  if (!options) return usual;
   const literal = least ? unwrap(options) : context.origins.of(options).node;
   if (!ts.isObjectLiteralExpression(literal) || literal.properties.length > 1) return undefined;
   const [property] = literal.properties;
-  if (!property) return 0;
+  if (!property) return usual;
   if (property.name?.getText() !== "flags") return undefined;
   const value = ts.isPropertyAssignment(property) ? property.initializer : property.name;
   const isValue = ts.isPropertyAssignment(property) || ts.isShorthandPropertyAssignment(property);
@@ -33,32 +34,14 @@ function flagsOf(context: FileContext, options: ts.Expression | undefined, least
   return typeof flags === "number" ? flags : undefined;
 }
 
-/** Whether the members that were taken from a logger lead to the kind of method that the call's type names. */
-function isAsTyped(
-  context: FileContext,
-  made: ts.Expression,
-  path: readonly string[],
-  typed: Intrinsic,
-): boolean {
-  const { checker } = context;
-  let type: ts.Type | undefined = checker.getTypeAtLocation(made);
-  for (const key of path) {
-    const property: ts.Symbol | undefined = type?.getProperty(key);
-    type = property && checker.getTypeOfSymbol(property);
-  }
-  const actual = type && intrinsicOfType(checker, type);
-  return actual?.name === typed.name && actual.settings[1] === typed.settings[1];
-}
-
 export function loggerOf(context: FileContext, call: ts.CallExpression, typed: Intrinsic): LoggerInfo {
-  const { holder, method } = calleeOf(context, call);
-  const origin = context.origins.of(holder);
-  const made = makerOf(context, origin, "logger");
+  const made = makerOf(context, context.origins.of(calleeOf(context, call).holder), "logger");
   const [name, options] = made?.arguments ?? [];
   const module = name ? context.constants.of(name) : "";
   const flags = flagsOf(context, options, Trust.CERTAIN);
-  const isKnown = made && origin.trust === Trust.CERTAIN && typeof module === "string" && flags !== undefined;
-  if (isKnown && isAsTyped(context, made, [...origin.path, method ?? []].flat(), typed))
+  const actual = actualOf(context, call, "logger");
+  const isAsTyped = actual?.name === typed.name && actual.settings[1] === typed.settings[1];
+  if (isAsTyped && typeof module === "string" && flags !== undefined)
     return { isCertain: true, module, flags };
   return {
     isCertain: false,

@@ -3,14 +3,18 @@ import ts from "typescript";
 
 const { factory } = ts;
 
-/** An expression without the parentheses and type assertions around it. */
-export function unwrap(node: ts.Expression): ts.Expression {
-  const isWrapper =
+/** Parentheses or a type assertion. */
+export function isWrapper(node: ts.Node): node is ts.Expression & { readonly expression: ts.Expression } {
+  return (
     ts.isParenthesizedExpression(node) ||
     ts.isAssertionExpression(node) ||
     ts.isSatisfiesExpression(node) ||
-    ts.isNonNullExpression(node);
-  return isWrapper ? unwrap(node.expression) : node;
+    ts.isNonNullExpression(node)
+  );
+}
+
+export function unwrap(node: ts.Expression): ts.Expression {
+  return isWrapper(node) ? unwrap(node.expression) : node;
 }
 
 export function isConcatenation(node: ts.Node): node is ts.BinaryExpression {

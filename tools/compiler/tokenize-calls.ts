@@ -1,7 +1,7 @@
 import ts from "typescript";
 import { packTypes } from "../../modules/tokenizer/arguments.js";
 import { hash } from "../../modules/tokenizer/hash.js";
-import { withHolder } from "./callee.js";
+import { staysAsWritten, withHolder } from "./callee.js";
 import type { FileContext, Rewriter } from "./context.js";
 import { readMessage } from "./message.js";
 import { int32 } from "./syntax.js";
@@ -23,7 +23,8 @@ function tokenMaker(
 }
 
 /** `f(target, format, ...args)` becomes `f(target, token, textToken, numbers, types, ...args)`. */
-const tokenize: Rewriter = (call, { settings: [style, ...scope] }, context) => {
+const tokenize: Rewriter = (call, intrinsic, context) => {
+  const [style, ...scope] = intrinsic.settings;
   const [target, ...rest] = context.argumentsOf(call, 2);
   const tokenOf = tokenMaker(context, call, scope);
   const { plan, args } = readMessage(context, rest, { style: style === "fmt" ? "fmt" : "printf" });
@@ -33,15 +34,17 @@ const tokenize: Rewriter = (call, { settings: [style, ...scope] }, context) => {
     plan.numbers,
     packTypes(plan.types),
   ];
+  if (staysAsWritten(context, call, intrinsic)) return undefined;
   const all = [context.visit(target), ...head.map(int32), ...args];
   return ts.factory.updateCallExpression(call, context.visit(call.expression), undefined, all);
 };
 
-const tokenizeString: Rewriter = (call, { settings }, context) => {
+const tokenizeString: Rewriter = (call, intrinsic, context) => {
   const [node] = context.argumentsOf(call, 1);
   const text = context.constants.presumed(node);
   if (typeof text !== "string") return context.reject(node, "only a constant string can be tokenized");
-  const token = tokenMaker(context, call, settings)(text);
+  const token = tokenMaker(context, call, intrinsic.settings)(text);
+  if (staysAsWritten(context, call, intrinsic)) return undefined;
   return withHolder(context, call, () => ts.factory.createNumericLiteral(token));
 };
 

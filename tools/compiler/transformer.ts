@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import ts from "typescript";
 import { BUILD_DOMAIN, BUILD_GLOBAL } from "../../modules/tokenizer/build.js";
 import { libraryName, portablePath } from "../package.js";
+import { isContinued } from "./callee.js";
 import type { Config } from "./config.js";
 import { removeUnused } from "./constants.js";
 import { FileContext, REMOVED, Rejection, type Rewriter } from "./context.js";
@@ -10,6 +11,7 @@ import { escapeAt } from "./escapes.js";
 import { hexdumpOf, rewriteHexdump } from "./hexdump-calls.js";
 import { logRewriters } from "./log-calls.js";
 import type { Problem } from "./problem.js";
+import { Survey } from "./survey.js";
 import { Temporaries } from "./temporaries.js";
 import type { PlacedToken } from "./token-table.js";
 import { tokenizeRewriters } from "./tokenize-calls.js";
@@ -79,6 +81,8 @@ export function createTransformer(
       options.config,
       (node: ts.Node) => visit(node) as ts.Identifier,
       temporaries,
+      () => Survey.of(program),
+      warn,
     );
 
     // A node may be visited twice, when its call is read and then left as it is.
@@ -99,21 +103,11 @@ export function createTransformer(
       if (result === REMOVED) return result;
       if (guess)
         warn(guess, "only its type says that this is constant, so the call keeps its text; make it a const");
-      // A log's rewriter has allowed for that itself.
-      const isKept = !result || (guess && !intrinsic.name.startsWith("log"));
-      return isKept ? visitChildren(call) : ts.setSourceMapRange(result, call);
+      return result ? ts.setSourceMapRange(result, call) : visitChildren(call);
     }
 
-    /** Where a call in the middle of a `?.` chain has been replaced, the next link must stop the chain again. */
     function visitChildren<T extends ts.Node>(node: T): T {
-      const result = ts.visitEachChild(node, visit, transformation);
-      if (result === node || !ts.isOptionalChain(result) || ts.isNonNullExpression(result)) return result;
-      if (
-        result.questionDotToken ||
-        ts.isOptionalChain(ts.skipPartiallyEmittedExpressions(result.expression))
-      )
-        return result;
-      return Object.assign(result, { questionDotToken: factory.createToken(ts.SyntaxKind.QuestionDotToken) });
+      return ts.visitEachChild(node, visit, transformation);
     }
 
     function rewrite(node: ts.Node): ts.VisitResult<ts.Node> {
@@ -131,7 +125,11 @@ export function createTransformer(
       }
       if (!ts.isCallExpression(node)) return visitChildren(node);
       const call = rewriteCall(node);
-      return call === REMOVED ? factory.createVoidZero() : call;
+      if (call !== REMOVED) return call;
+      // What is left of a `?.` chain goes with its call.
+      const nothing = factory.createVoidZero();
+      const questionDot = factory.createToken(ts.SyntaxKind.QuestionDotToken);
+      return isContinued(node) ? factory.createCallChain(nothing, questionDot, undefined, []) : nothing;
     }
 
     function visit(node: ts.Node): ts.VisitResult<ts.Node> {

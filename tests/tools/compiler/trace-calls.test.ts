@@ -56,6 +56,26 @@ describe("compiling trace calls", () => {
     );
   });
 
+  it("leaves no scope when tracing is compiled out, though only a type says what its label is", () => {
+    const source = `export const run = (label: "a", body) => tracer("IMU").scope(label, body);`;
+    assert.doesNotMatch(build(source, { trace: { enabled: false } }).code, /scope/);
+  });
+
+  it("takes the module from the tracer, and has each of the app's modules ready for one that it must ask", () => {
+    const { texts } = build(`const wide: Tracer = tracer("A"); wide.instant("known");
+      export const run = (asked: Tracer<"B">) => asked.instant("asked");`);
+    assert.deepEqual(
+      texts.map((text) => text.split("|").slice(2).join()),
+      ["A,,known", "B,,asked", "A,,asked"],
+    );
+  });
+
+  it("skips the rest of a ?. chain with a call that is compiled out", () => {
+    const source = `export const run = (trace: Tracer<"IMU"> | null) => trace?.instant("a").length;`;
+    const { code } = build(source, { trace: { enabled: false } });
+    assert.equal(new Function(code.replace("export const run =", "return"))()(null), undefined);
+  });
+
   it("compiles single modules in or out", () => {
     const { texts } = build(app, { trace: { enabled: false, modules: { USB: true } } });
     assert.deepEqual(texts, ["PW_TRACE_EVENT_TYPE_INSTANT|0|USB||reset"]);

@@ -16,7 +16,7 @@ export function any(...choices) {
 const VALUE = any(
   "0", "-1", "7", "2.5", "-0", "NaN", "2 ** 40", "0xffffff00", "5n", "-(2n ** 40n)", "true", "false", "null", "void 0",
   '"12"', '"Busy"', '""', '"é"', "[3]", "({})", "Symbol.iterator", 'new RangeError("far")', 'loud("x")', 'loud("y")',
-  '({ toString() { throw new URIError(); } })',
+  '({ toString() { throw new URIError(); } })', '({ toString: () => (flagged.warn(`again ${loud("deep")} ${state.count}`), "4") })',
 );
 
 /** An expression that has this type, whatever its value. */
@@ -33,6 +33,7 @@ const NUMBER = typed(
   "state.count",
   "state.count++",
   "holder.count",
+  "holder.logged",
   "Level.WARN",
 );
 const ANYTHING = any(
@@ -41,7 +42,7 @@ const ANYTHING = any(
   typed("string", '"text"', "WORD"),
   typed('"ack"', "reply.kind", "table.kind"),
   typed("1 | 2", "ONE"),
-  typed("boolean", "true"),
+  typed("boolean", "true", "fail()"),
   typed("bigint", "9n"),
   typed("number | null", "null"),
   typed("object", "odd", 'loud("z")'),
@@ -137,6 +138,9 @@ const TRACER = any(
   "lie<typeof events | null>(null)?.",
   "events?.",
   "lie<typeof events>(null).",
+  "lie<typeof events>(others).",
+  "(others as unknown as typeof events).",
+  "swapped?.",
 );
 const ID = any(
   "1",
@@ -174,7 +178,8 @@ const TRACE = any(
   text`${TRACER}${["instant", "start", "end"]}(${EVENT})`,
   text`${TRACER}instant(${['step("label", "b")', 'lie<"a">("b")', "reply.label"]})`,
   text`${TRACER}counter("a", ${DATA})`,
-  text`${TRACER}scope("a", ${BODY})${["", ".toString()"]}`,
+  text`${TRACER}scope("a", ${BODY})${["", ".toString()", "!.toString()"]}`,
+  text`${MAYBE}info("@@").length`,
   // XS 13.3 does not carry `?.` past a second call, so the reference would throw.
   text`${TRACER.filter((it) => !it.includes("?."))}wrap("b", ${BODY}, "g")()`,
   text`${TRACER}ref("start", "a", { id: ${ID}, data: ${DATA} })`,

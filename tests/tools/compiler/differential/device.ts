@@ -12,6 +12,7 @@ export const unnamed = logger();
 /** No database has this name. */
 export const dynamic = logger(["RUN", "TIME"].join("-"), { flags: [1][0] });
 export const events = tracer("MAIN");
+export const others = tracer("ÖTHER");
 export const units = tokenizer({ domain: "units" });
 export const buffer = new Uint8Array(200);
 export const state = { count: 0 };
@@ -24,6 +25,10 @@ function print(...fields): void {
 export function step<T>(name: string, value: T): T {
   print("step", name, state.count++);
   return value;
+}
+
+export function fail(): never {
+  throw step("fail", new URIError());
 }
 
 /** A value that contradicts its type. */
@@ -51,6 +56,11 @@ export const holder = {
   },
   get count() {
     return step("count getter", state.count);
+  },
+  get logged() {
+    // As text, because this file is compiled for the reference too.
+    lie<{ warn(...args: unknown[]): void }>(log).warn("in a getter %d %s", state.count++, "of its own");
+    return state.count;
   },
   self() {
     return step("this", this === holder);

@@ -44,6 +44,7 @@ export const BODIES = [
   "if (flip()) if (flip()) § else step('inner', 0); else step('outer', 0);", "if (flip()) for (const _ of [1]) § else step('else', 0);",
   "if (flip()) label@@: § else step('else', 0);", "for (let at = 0; at < 4; at++) §", "for (const _ in [1, 2]) §", "for (const _ of closing()) §",
   "{ let left = 2; while (left--) § }", "do § while (false);", "label@@: §", "switch (1) { case 1: § default: step('default', 0); }", "switch (1) { default: § }",
+  "outer@@: for (const _ of closing()) for (;;) { § continue outer@@; }", "out@@: try { § } finally { break out@@; }",
   "try { § } catch (thrown) { caught(thrown); } finally { step('finally', 0); }", "try { throw 0; } catch { § }", "try { step('try', 0); } finally { § }",
 ];
 
@@ -114,7 +115,7 @@ import { type Result, Status, type StatusWithSize, statusName, statusWithSize } 
 import { Level, type Logger, logger, setLogLevel } from "redroot/log";
 import { tokenizeFmtToBuffer, tokenizeString, tokenizeToBuffer } from "redroot/tokenizer";
 import * as device from "${device}";
-import { Early, buffer, caught, drain, drainAsync, dynamic, early, events, flagged, holder, lie, log, loud, runAll, see, sent, state, step, units, unnamed } from "${device}";
+import { Early, buffer, caught, drain, drainAsync, dynamic, early, events, fail, flagged, holder, lie, log, loud, others, runAll, see, sent, state, step, units, unnamed } from "${device}";
 interface Extended extends Logger<"MAIN"> { extra?: number }
 enum Mode { Idle, Busy }
 const WORD = "word", GROUP = "g", ONE = 1, FORMAT = "constant %d", FROZEN = Object.freeze({ format: "frozen %d", log: flagged });
@@ -122,7 +123,7 @@ const reply: { kind: "ack"; label: "a" } = JSON.parse('{ "kind": "refusal", "lab
 const table: { kind: "ack"; format: "typed %d"; level: 1 } = { kind: "ack", format: "typed %d", level: 1 };
 Object.assign(table, { kind: "changed", format: "changed %x", level: 4 });
 const alias = log, { INF } = flagged, miscast = log.error as unknown as typeof log.info;
-let changed = log; changed = lie(dynamic);
+let changed = log, swapped = events; changed = lie(dynamic); swapped = lie(others);
 const flip = () => state.count % 2 === 0, tag = (_: unknown, value: unknown) => see(value);
 class Own {
   #kept = flagged; #swapped = log; #word = "private";

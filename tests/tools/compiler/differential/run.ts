@@ -27,8 +27,8 @@ function referenceTokens() {
   const sites = Object.values(EventType).flatMap((type) =>
     ["a", "b"].flatMap((label) =>
       ["", "g", label].flatMap((group) =>
-        [undefined, "hex", COUNTER_FORMAT].map((format) =>
-          siteText({ type, flags: 0, module: "MAIN", group, label, format }),
+        [undefined, "hex", COUNTER_FORMAT].flatMap((format) =>
+          ["MAIN", "ÖTHER"].map((module) => siteText({ type, flags: 0, module, group, label, format })),
         ),
       ),
     ),
@@ -86,6 +86,8 @@ export async function runBothWays(programs) {
     root,
     config: {},
     typeCheck: false,
+    // A mock would leave most calls as they are, and so nothing to compare.
+    onWarning: ({ message }) => assert.doesNotMatch(message, /^this is not the/),
   });
   const [main] = image.modules;
 
