@@ -70,7 +70,7 @@ describe("an ESP32-S3 image", function () {
   it("links with Bluetooth for a board that has its own sdkconfig", () => {
     const image = link("sensor, moddable_six", example("sensor"), { target: "moddable_six" });
     assert.deepEqual(partsOf(image), PARTS.sensor);
-    assert.deepEqual([image.settings.SPIRAM, image.settings.ESPTOOLPY_FLASHSIZE], ["1", '"16MB"']);
+    assert.deepEqual([image.settings.SPIRAM, image.settings.ESPTOOLPY_FLASHSIZE], ["1", '"8MB"']);
   });
 
   it("links for an outside controller, without the chip's own, and with crypto that is asked for", () => {
