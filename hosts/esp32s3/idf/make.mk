@@ -1,6 +1,11 @@
 # mcconfig pastes this into an app's makefile in place of Moddable's rules, which it includes and then adjusts.
 # ../manifest.json sets MAKE_FRAGMENT and the first two REDROOT_ variables. It must suit macOS's GNU make 3.81.
 
+# GNU make takes the next lines for a comment. NMAKE, on Windows, does not, and gets Moddable's rules alone. \
+!ifndef 0 # \
+!include $(MODDABLE)\tools\mcconfig\nmake.esp32.mk # \
+!else
+
 # That is how mcconfig spells a variable that no earlier manifest has set.
 ifeq ($(REDROOT_EARLIER_FRAGMENT),undefined)
 include $(MODDABLE)/tools/mcconfig/make.esp32.mk
@@ -25,14 +30,22 @@ redroot_settings_in = $(wildcard $(addprefix $(1)/sdkconfig.,$(REDROOT_VARIANTS)
 
 ifeq ($(ESP32_SUBCLASS),esp32s3)
 REDROOT_DEFAULTS = $(call redroot_settings_in,$(REDROOT_HOST)/idf)
-IDF_BUILD_OPTIONS += -D EXTRA_COMPONENT_DIRS=$(REDROOT_HOST)/idf/redroot
+# A copy, because CMake would remember this folder's path after the app had moved.
+REDROOT_COMPONENT = $(PROJ_DIR)/components/redroot/CMakeLists.txt
+$(REDROOT_COMPONENT): bootloaderCheck
+	mkdir -p $(@D)
+	cmp -s $(REDROOT_HOST)/idf/component.cmake $@ || cp $(REDROOT_HOST)/idf/component.cmake $@
 endif
 # An app's own folder has the last word on those defaults. A board's does not.
 REDROOT_APP_SETTINGS = $(call redroot_settings_in,$(filter-out $(BUILD_DIR)/%,$(SDKCONFIGPATH)))
 REDROOT_OVERRIDABLE = ^CONFIG_ESP_(IPC_TASK|SYSTEM_PANIC|INT_WDT)
 
 IDF_BUILD_OPTIONS += -D SDKCONFIG_DEFAULTS=$(REDROOT_SDKCONFIG)
-$(SDKCONFIG_H): $(REDROOT_SDKCONFIG)
+$(SDKCONFIG_H): $(REDROOT_SDKCONFIG) $(REDROOT_COMPONENT)
+# The IDF leaves a header alone that has not changed, and make would then configure at every build.
+IDF_RECONFIGURE_CMD += && touch $(SDKCONFIG_H)
+# Moddable compiles only the engine again when the settings change.
+HEADERS += $(SDKCONFIG_H)
 
 # `dependencies` is never up to date, so this always runs, and touches the file only to change it. The list of
 # components is in it so that a new one is fetched before any C is compiled.
@@ -50,3 +63,6 @@ REDROOT_APP_MODULES = $(filter-out $(MODULES_DIR)/redroot/%,$(MODULES))
 $(TMP_DIR)/redroot_esp_crypto.c.o: $(MODULES)
 $(TMP_DIR)/redroot_esp_crypto.c.o: C_DEFINES += \
 	$$(LC_ALL=C grep -qs openCrypto /dev/null $(REDROOT_APP_MODULES) || echo -DREDROOT_CRYPTO_UNNAMED=1)
+
+# The end of what NMAKE skips. \
+!endif

@@ -1,4 +1,4 @@
-// What comes between a panic or a restart and the next boot. ../idf/redroot has the linker put these two in front
+// What comes between a panic or a restart and the next boot. ../idf/component.cmake puts these two in front
 // of the IDF's. They may run with flash off, so all that they touch is in RAM.
 #include "redroot_esp_console.h"
 
@@ -14,7 +14,8 @@ void __real_esp_panic_handler(panic_info_t* info);
 void __real_esp_restart_noos(void);
 
 // The IDF prints its report on USB-Serial-JTAG, and on a UART only if the sdkconfig gives it one.
-#if REDROOT_CONSOLE_ON_UART && !(CONFIG_ESP_CONSOLE_UART && CONFIG_ESP_CONSOLE_UART_NUM == MODDEF_REDROOT_CONSOLE_UART)
+#if REDROOT_CONSOLE_ON_UART && !CONFIG_ESP_SYSTEM_PANIC_SILENT_REBOOT && \
+    !(CONFIG_ESP_CONSOLE_UART && CONFIG_ESP_CONSOLE_UART_NUM == MODDEF_REDROOT_CONSOLE_UART)
 
 enum { UART = MODDEF_REDROOT_CONSOLE_UART, FIFO_SIZE = 128, MAX_FRAMES = 32, HDLC_FLAG = 0x7e };
 // A return address keeps the caller's window size in its top two bits, and follows a call of three bytes.

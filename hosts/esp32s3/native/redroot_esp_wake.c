@@ -59,19 +59,15 @@ void redroot_wake_from_isr(RedrootSource source) {
   portYIELD_FROM_ISR();
 }
 
-static void disown(Waker* waker) {
-  portENTER_CRITICAL_SAFE(&mux);
-  waker->machine = NULL;
-  waker->is_posted = false;
-  portEXIT_CRITICAL_SAFE(&mux);
-}
-
 // Runs before the machine's queue is freed, on the task that ends the worker.
 static void on_machine_deleted(void* context) {
   Waker* waker = context;
   if (!waker) return;
   waker->shut_down(waker - wakers);
-  disown(waker);
+  portENTER_CRITICAL_SAFE(&mux);
+  waker->machine = NULL;
+  waker->is_posted = false;
+  portEXIT_CRITICAL_SAFE(&mux);
 }
 
 void redroot_claim(void* machine, RedrootSource source, RedrootShutDown shut_down) {
@@ -79,24 +75,25 @@ void redroot_claim(void* machine, RedrootSource source, RedrootShutDown shut_dow
   Waker* waker = &wakers[source];
   if (waker->machine != the) {
     xsResult = xsNewHostObject(on_machine_deleted);
+    // A worker can be ended anywhere but in here, and must never be an owner that has no destructor.
     portENTER_CRITICAL_SAFE(&mux);
     bool is_free = !waker->machine;
-    if (is_free) waker->machine = the;
+    if (is_free) {
+      waker->machine = the;
+      waker->shut_down = shut_down;
+      xsSetHostData(xsResult, waker);
+    }
     portEXIT_CRITICAL_SAFE(&mux);
     if (!is_free) xsUnknownError("another worker has this hardware");
-    const esp_timer_create_args_t timer = {.callback = retry, .arg = waker, .name = "redroot"};
-    if (!waker->retry && esp_timer_create(&timer, &waker->retry) != ESP_OK) {
-      disown(waker);
-      xsUnknownError("no memory for a timer");
-    }
     waker->listener = xsUndefined;
     waker->sentinel = xsResult;
     xsRemember(waker->listener);
     xsRemember(waker->sentinel);
-    xsSetHostData(xsResult, waker);
     xsResult = xsUndefined;
   }
   waker->shut_down = shut_down;
+  const esp_timer_create_args_t timer = {.callback = retry, .arg = waker, .name = "redroot"};
+  if (!waker->retry && esp_timer_create(&timer, &waker->retry) != ESP_OK) xsUnknownError("no memory for a timer");
 }
 
 static Waker* claimed_arg(xsMachine* the) {

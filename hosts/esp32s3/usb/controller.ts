@@ -1,3 +1,4 @@
+import { logger } from "../../../modules/log/index.js";
 import { Status } from "../../../modules/status/index.js";
 import type {
   Controller,
@@ -34,7 +35,10 @@ const receive: Call = native("redroot_esp_usb_receive");
 const setAddress: Call = native("redroot_esp_usb_set_address");
 const wakeHost: Call = native("redroot_esp_usb_wake_host");
 
+const log = logger("HOST");
+
 // What `next` gives: RedrootUsbReport in native/redroot_esp_usb.h.
+const RESTARTED = -3;
 const FAILED = -2;
 const NOTHING = -1;
 const SETUP = 5;
@@ -155,6 +159,8 @@ export class OtgController implements Controller {
     for (let count = 0; count < MAX_REPORTS; count++) {
       const code = next(this.#buffer);
       if (code === NOTHING) return;
+      if (code === RESTARTED)
+        return log.warn("The USB core would not stop an endpoint, and was started again");
       if (code === FAILED) return this.#onError?.(Status.UNAVAILABLE);
       const report = code & REPORT_MASK;
       const index = report - FINISHED;

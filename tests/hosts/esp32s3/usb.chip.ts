@@ -13,6 +13,7 @@ import {
   OUT,
   resultOf,
 } from "../../../modules/usb/testing/contract-rig.js";
+import { captureLog } from "../../modules/log/capture.js";
 import { failOnce, fillQueue, panic, restarted, settle, until, usb } from "./chip.js";
 
 const GET_DEVICE = "8006000100001200";
@@ -21,6 +22,7 @@ const ignore = () => {};
 // This comes first, because the interrupt is allocated only once.
 describe("the OTG controller", () => {
   let rig, controller;
+  const log = captureLog();
   beforeEach(() => {
     usb.setVbusPin(7);
     controller = new OtgController();
@@ -132,7 +134,6 @@ describe("the OTG controller", () => {
     "a stall": () => controller.stallEndpoint(IN, ignore),
     "a cancel": () => controller.cancel(OUT),
     "a close": () => controller.deinitEndpoint(OUT, ignore),
-    "closing all": () => controller.deinitAllEndpoints(ignore),
     "a SETUP": () => usb.setup(0, fromHex(GET_DEVICE)),
   };
 
@@ -150,12 +151,28 @@ describe("the OTG controller", () => {
       stopEndpoint();
       assert.deepEqual([usb.isConnected(), controller.send(IN + 1, fromHex("bb"))], [false, Status.OK]);
       await rig.expect("Detach");
+      assert.equal(log.take().length, 1);
       usb.reset();
       await rig.expect("Attach", "BusReset");
       await rig.open(IN);
       rig.send(IN, "cc");
       assert.equal(rig.in(1), "DATA0 <cc>");
     });
+
+  it("closes all endpoints without a detach, even if the core does not answer", async () => {
+    await armAll();
+    usb.deafen();
+    controller.deinitAllEndpoints(ignore);
+    await rig.expect();
+    assert.ok(usb.isConnected());
+  });
+
+  it("answers a request, not the one before it that the host gave up on", async () => {
+    await armAll();
+    await rig.setup(GET_DEVICE);
+    rig.send(0x80, "bb");
+    assert.equal(rig.in(0), "DATA1 <bb>");
+  });
 
   it("reports a fatal error if such a core does not start again", async () => {
     await armAll();
@@ -172,6 +189,13 @@ describe("the OTG controller", () => {
     assert.deepEqual(restarted(), ["has USB-Serial-JTAG", "the host saw a disconnection"]);
     panic();
     assert.deepEqual(restarted(), ["has USB-Serial-JTAG"]);
+  });
+
+  it("gives the connector back at a restart after it has been closed", async () => {
+    await rig.start();
+    controller.close(ignore);
+    panic();
+    assert.deepEqual(restarted(), ["has USB-Serial-JTAG", "the host saw a disconnection"]);
   });
 
   it("restarts into the bootloader, but not before a request can be answered", async () => {

@@ -11,12 +11,13 @@ const IDF_PY = `#!/bin/sh
 case "$*" in *reconfigure*) step=configure;; *) step=$2;; esac
 echo "start $step" >>"$RECORD"
 sleep 0.3
-if [ $step = configure ]; then mkdir -p build/config; date +%N >build/config/sdkconfig.h
+if [ $step = configure ]; then mkdir -p build/config; [ -e build/config/sdkconfig.h ] || : >build/config/sdkconfig.h
 else echo "$step" >>main/idf_component.yml; fi
 echo "end $step" >>"$RECORD"
 case "$step" in *"$FAILING"*) exit 1;; esac
 `;
 const [TINYUSB, ESP_TINYUSB] = ["espressif/tinyusb==0.19.0~3", "espressif/esp_tinyusb==2.2.0"];
+const NO_IDF = ["IDF_PATH=/nowhere", "IDF_VERSION=v6.0"];
 const inTurn = (...steps) => steps.flatMap((step) => [`start ${step}`, `end ${step}`]);
 
 /** Asks make for sdkconfig.h and the components at once, as the `build` target does. Gives what idf.py did. */
@@ -25,7 +26,7 @@ function configure(build, failing = "nothing") {
   chmodSync(join(tools, "idf.py"), 0o755);
   const env = { RECORD: join(tools, "record"), FAILING: failing };
   const make = () =>
-    build.make(["IDF_PATH=/nowhere", "IDF_VERSION=v6.0", "dependencies", build.header], {
+    build.make([...NO_IDF, "dependencies", build.header], {
       path: [tools],
       env,
     });
@@ -60,12 +61,29 @@ describe("the makefile of an ESP32-S3 app", () => {
     assert.deepEqual(configure(build), inTurn("configure"));
     rmSync(join(build.project, "sdkconfig.redroot"));
     assert.deepEqual(configure(build), inTurn("configure"));
+    assert.deepEqual(configure(build), []);
+  });
+
+  it("gives the IDF no path of Redroot's to remember, so that the app can move", () => {
+    const build = new Build(app([]));
+    const printed = build.make([...NO_IDF, "--dry-run", build.header]);
+    assert.match(printed, /idf\.py .*reconfigure/);
+    assert.ok(!/idf\.py .*reconfigure.*/.exec(printed)[0].includes(PACKAGE_ROOT));
+    configure(build);
+    assert.ok(existsSync(join(build.project, "components/redroot/CMakeLists.txt")));
+  });
+
+  it("compiles Redroot's C again when the settings change", () => {
+    const build = new Build(app(["bluetooth"]));
+    const rules = build.make([...NO_IDF, "--print-data-base", "--dry-run", build.header]);
+    const [before] = /^\S+redroot_esp_vhci\.c\.o: \S+\.c [^|\n]*/m.exec(rules);
+    assert.ok(before.includes(build.header));
   });
 
   it("keeps a fragment that the app's manifest names", () => {
     const own = "include $(MODDABLE)/tools/mcconfig/make.esp32.mk\nown:\n\techo the app has a rule\n";
     const build = new Build(app(["usb"], {}, { build: { MAKE_FRAGMENT: "./own.mk" } }, { "own.mk": own }));
-    assert.match(build.make(["IDF_PATH=/nowhere", "IDF_VERSION=v6.0", "own"]), /the app has a rule/);
+    assert.match(build.make([...NO_IDF, "own"]), /the app has a rule/);
     assert.deepEqual(configure(build), inTurn(TINYUSB, ESP_TINYUSB, "configure"));
   });
 });

@@ -105,7 +105,8 @@ static void replace_ring(uint8_t* ring) {
   c_free(old);
 }
 
-static void stop_controller(void) {
+static void shut_down(RedrootSource source) {
+  (void)source;
   // Each of these refuses, harmlessly, if the controller did not get that far.
   esp_bt_controller_disable();
   esp_bt_controller_deinit();
@@ -124,14 +125,9 @@ static esp_err_t start_up(void) {
   replace_ring(c_malloc(RING_SIZE));
   error = hci.ring ? esp_bt_controller_enable(ESP_BT_MODE_BLE) : ESP_ERR_NO_MEM;
   if (error == ESP_OK) error = esp_vhci_host_register_callback(&callbacks);
-  if (error != ESP_OK) stop_controller();
+  if (error != ESP_OK) shut_down(REDROOT_HCI);
   // The enable call also gives ESP_ERR_INVALID_STATE when it fails.
   return error == ESP_ERR_INVALID_STATE ? ESP_FAIL : error;
-}
-
-static void shut_down(RedrootSource source) {
-  (void)source;
-  if (hci.ring) stop_controller();
 }
 
 // (): an esp_err_t.

@@ -29,10 +29,12 @@ void redroot_usb_report(RedrootUsbReport report);
 void redroot_usb_withdraw(RedrootUsbReport report);
 bool redroot_usb_is_waiting(RedrootUsbReport report);
 
-// Stops an endpoint, within a millisecond. If the core does not let it, this calls `on_stuck` and gives false.
+// Stops an endpoint, within a millisecond. Gives false if the core does not let it.
 bool redroot_usb_halt(int address);
-// Reports a detach, after which the core is started afresh. Until then the driver is left alone.
+// For when the driver would now wait for ever. Reports a detach, after which the core is started afresh. Until
+// then the driver is left alone.
 void redroot_usb_on_stuck(void);
+void redroot_usb_mask_interrupts(void);
 // Whether the core has a SETUP that the driver has yet to see.
 bool redroot_usb_has_setup(void);
 

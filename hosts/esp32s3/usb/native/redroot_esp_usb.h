@@ -25,7 +25,9 @@ enum { USB_ENDPOINTS = 2 * (USB_OUT_ENDPOINTS + 1) };
 
 // The first five are the values of Event. From USB_FINISHED there is one for each of USB_ENDPOINTS.
 typedef enum {
-  USB_FAILED = -2,
+  // After the core had stopped answering.
+  USB_RESTARTED = -3,
+  USB_FAILED,
   USB_NOTHING,
   USB_RESET,
   USB_DETACH,

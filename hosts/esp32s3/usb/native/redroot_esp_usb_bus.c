@@ -65,13 +65,14 @@ static void restart(RedrootUsbReport cause) {
 
 void redroot_usb_on_stuck(void) {
   bus.is_stuck = true;
+  redroot_usb_mask_interrupts();
   dcd_disconnect(USB_PORT);
   restart(USB_DETACH);
 }
 
 static void run_driver(void) {
   // A SETUP drops the last request's reply, and the driver would wait for that with no limit.
-  if (!bus.is_stuck && redroot_usb_has_setup()) redroot_usb_halt(USB_IN);
+  if (!bus.is_stuck && redroot_usb_has_setup() && !redroot_usb_halt(USB_IN)) redroot_usb_on_stuck();
   if (!bus.is_stuck) dcd_int_handler(USB_PORT);
 }
 
@@ -236,5 +237,5 @@ RedrootUsbReport redroot_usb_next(const uint8_t** data, int* length) {
   redroot_usb_leave(REDROOT_OK);
   if (!must_start_again) return report;
   redroot_usb_stop();
-  return redroot_usb_run() == REDROOT_OK ? USB_NOTHING : USB_FAILED;
+  return redroot_usb_run() == REDROOT_OK ? USB_RESTARTED : USB_FAILED;
 }

@@ -130,9 +130,10 @@ static bool is_in_use(void) {
 }
 
 static void release_fifos(void) {
-  // The driver would take the FIFOs from endpoints that are still using them.
+  // The driver would take the FIFOs from endpoints that are still using them, as OUT ones are after a reset. It does
+  // not wait here, so one that will not stop is no reason to start the core again.
   for (int index = FIRST_DATA; has_fifos && index < USB_ENDPOINTS; index++)
-    if (!redroot_usb_halt(address_of(index))) return;
+    if (!redroot_usb_halt(address_of(index))) break;
   if (has_fifos) dcd_edpt_close_all(USB_PORT);
   has_fifos = false;
 }
@@ -200,7 +201,10 @@ static RedrootStatus drop(int address, State next) {
   if (state <= CLOSED) return redroot_usb_leave(REDROOT_FAILED_PRECONDITION);
   if (next == IDLE && state < ARMED) return redroot_usb_leave(REDROOT_OK);
 
-  if (!redroot_usb_halt(address)) return redroot_usb_leave(REDROOT_OK);
+  if (!redroot_usb_halt(address)) {
+    redroot_usb_on_stuck();
+    return redroot_usb_leave(REDROOT_OK);
+  }
   endpoint->state = next;
   dcd_edpt_stall(USB_PORT, address);
   if (next == IDLE) dcd_edpt_clear_stall(USB_PORT, address);

@@ -54,10 +54,9 @@ bool redroot_usb_halt(int address) {
   uint32_t control = (address & USB_IN ? DIEPCTL0 : DOEPCTL0) + number * ENDPOINT_STRIDE;
   // Endpoint 0's OUT side cannot be disabled, and the driver does not try.
   if (address == 0 || !(REG_READ(control) & EPCTL_ENABLED)) return true;
-  if (address & USB_IN ? halt_in(control, number) : halt_out(control)) return true;
-  REG_WRITE(GAHBCFG, REG_READ(GAHBCFG) & ~GAHBCFG_INTERRUPTS);
-  redroot_usb_on_stuck();
-  return false;
+  return address & USB_IN ? halt_in(control, number) : halt_out(control);
 }
+
+void redroot_usb_mask_interrupts(void) { REG_WRITE(GAHBCFG, REG_READ(GAHBCFG) & ~GAHBCFG_INTERRUPTS); }
 
 bool redroot_usb_has_setup(void) { return REG_READ(DOEPCTL0 + EPINT_OFFSET) & DOEPINT_SETUP; }

@@ -73,7 +73,7 @@ export interface CdcAcmOptions extends BulkStreamOptions {
   /** 0xffff starts a break that lasts until a call with 0. */
   readonly onBreak?: (milliseconds: number) => void;
   /**
-   * The host has closed the port at 1200 baud, which is how flashing tools ask for the bootloader. Give it
+   * The host has set 1200 baud and dropped DTR, which is how flashing tools ask for the bootloader. Give it
    * `enterBootloader`, from `redroot/host/usb`.
    */
   readonly onBootloaderTouch?: () => void;

@@ -15,9 +15,20 @@ static bool was_line_low;
 // How the last restart left the chip, or -1.
 static int outcome = -1;
 
+// The tests boot as after a watchdog's reset of a USB app, before the binding's constructor.
+__attribute__((constructor(101))) static void keep_the_switch(void) {
+  registers[RTC_CNTL_USB_CONF_REG] = RTC_CNTL_SW_HW_USB_PHY_SEL | RTC_CNTL_SW_USB_PHY_SEL;
+}
+
+void fake_check_boot(void) {
+  fake_require(!registers[RTC_CNTL_USB_CONF_REG], "USB-Serial-JTAG has the connector at boot");
+  was_line_low = false;
+}
+
 uint32_t REG_READ(uint32_t address) { return address >= USB_CORE ? fake_usb_read(address) : registers[address]; }
 
 void REG_WRITE(uint32_t address, uint32_t value) {
+  if (address == USB_WRAP_OTG_CONF_REG && !registers[SYSTEM_PERIP_CLK_EN0_REG]) return;
   if (address >= USB_CORE) fake_usb_write(address, value);
   else if (address >= FAKE_UART_FIFO) fake_uart_put(address - FAKE_UART_FIFO, value);
   else registers[address] = value;
@@ -34,8 +45,10 @@ void esp_rom_delay_us(uint32_t microseconds) {
 }
 
 void __real_esp_restart_noos(void) {
+  // This chip's sdkconfig has turned USB-Serial-JTAG off.
+  bool can_flash = registers[RTC_CNTL_OPTION1_REG] && registers[SYSTEM_PERIP_CLK_EN1_REG] && registers[USB_SERIAL_JTAG_CONF0_REG];
   outcome = (registers[RTC_CNTL_USB_CONF_REG] ? 0 : HAS_JTAG) | (was_line_low ? HOST_SAW_DISCONNECT : 0) |
-            (fake_usb_has_armed_endpoint() ? HAS_DMA : 0) | (registers[RTC_CNTL_OPTION1_REG] ? IS_IN_BOOTLOADER : 0);
+            (fake_usb_has_armed_endpoint() ? HAS_DMA : 0) | (can_flash ? IS_IN_BOOTLOADER : 0);
   was_line_low = registers[RTC_CNTL_OPTION1_REG] = 0;
 }
 

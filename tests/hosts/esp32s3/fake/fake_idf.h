@@ -239,6 +239,7 @@ esp_err_t nvs_commit(nvs_handle_t handle);
 // Ends the test if the binding has broken a rule of the real thing.
 void fake_require(bool is_kept, const char* rule);
 bool fake_is_in_critical_section(void);
+void fake_check_boot(void);
 void fake_note_delay(uint32_t microseconds);
 // True when the test has asked for the call of this name to fail, once.
 bool fake_should_fail(const char* name);

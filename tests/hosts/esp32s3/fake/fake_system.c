@@ -164,6 +164,7 @@ static void deliver_one(txMachine* the, SimulatorWatch* watch, short events) {
 void redroot_fake_boot(txMachine* the) {
   static SimulatorWatch watch = {.events = POLLIN, .on_ready = deliver_one};
   fake_require(pipe(doorbell) == 0 && !has_noise, "there is a pipe, and the ADC has been given back");
+  fake_check_boot();
   has_booted = true;
   main_machine = the;
   watch.fd = doorbell[0];

@@ -17,6 +17,8 @@ typedef struct {
   // The core's bit. A SETUP or a reset ends a transfer, but leaves some of these set.
   bool is_enabled;
   bool is_naking;
+  // Its FIFO has what a dropped transfer left there.
+  bool is_stale;
 } Endpoint;
 
 int fake_vbus_pin = -1;
@@ -52,6 +54,7 @@ esp_err_t usb_new_phy(const usb_phy_config_t* config, usb_phy_handle_t* handle) 
   if (chip.is_powered || fake_should_fail(__func__)) return ESP_ERR_INVALID_STATE;
   chip.is_powered = true;
   REG_WRITE(RTC_CNTL_USB_CONF_REG, RTC_CNTL_SW_HW_USB_PHY_SEL | RTC_CNTL_SW_USB_PHY_SEL);
+  REG_WRITE(SYSTEM_PERIP_CLK_EN0_REG, SYSTEM_USB_CLK_EN);
   chip.senses_vbus = config->otg_io_conf;
   *handle = &chip;
   return ESP_OK;
@@ -59,6 +62,7 @@ esp_err_t usb_new_phy(const usb_phy_config_t* config, usb_phy_handle_t* handle) 
 
 esp_err_t usb_del_phy(usb_phy_handle_t handle) {
   fake_require(handle && chip.is_powered && !chip.is_connected && !chip.interrupt, "the PHY goes last");
+  REG_WRITE(SYSTEM_PERIP_CLK_EN0_REG, 0);
   memset(&chip, 0, sizeof chip);
   return ESP_OK;
 }
@@ -105,7 +109,7 @@ bool dcd_edpt_open(uint8_t port, const tusb_desc_endpoint_t* descriptor) {
   enter_driver();
   fake_require(address <= (address & IN ? IN + IN_FIFOS : NUMBERS - 1), "the endpoint exists");
   bool has_fifo = !(address & IN) || chip.fifos++ < IN_FIFOS;
-  if (has_fifo) *find(address) = (Endpoint){.packet_size = descriptor->wMaxPacketSize};
+  if (has_fifo) *find(address) = (Endpoint){.packet_size = descriptor->wMaxPacketSize, .is_enabled = find(address)->is_enabled};
   unlock();
   return has_fifo;
 }
@@ -118,7 +122,7 @@ static void close_data_endpoints(void) {
 void dcd_edpt_close_all(uint8_t port) {
   enter_driver();
   for (int number = 1; number < NUMBERS; number++)
-    fake_require(!find(number)->is_enabled && !find(IN | number)->is_enabled, "no FIFO is taken while it is in use");
+    fake_require(chip.is_deaf || (!find(number)->is_enabled && !find(IN | number)->is_enabled), "no FIFO is taken while it is in use");
   close_data_endpoints();
   unlock();
 }
@@ -127,6 +131,7 @@ bool dcd_edpt_xfer(uint8_t port, uint8_t address, uint8_t* buffer, uint16_t leng
   enter_driver();
   Endpoint* endpoint = find(address);
   fake_require(!endpoint->is_armed && !endpoint->is_stalled, "one transfer at a time, and none while stalled");
+  fake_require(!endpoint->is_stale, "a dropped transfer is flushed from its FIFO");
   fake_require((uintptr_t)buffer % 4 == 0, "DMA buffers are aligned");
   endpoint->buffer = buffer;
   endpoint->length = length;
@@ -146,7 +151,7 @@ void dcd_set_address(uint8_t port, uint8_t address) {
 void dcd_edpt_stall(uint8_t port, uint8_t address) {
   enter_driver();
   fake_require(address == 0 || !find(address)->is_enabled, "a stall does not wait for the core with no limit");
-  find(address)->is_armed = false;
+  find(address)->is_armed = find(address)->is_stale = false;
   find(address)->is_stalled = true;
   unlock();
 }
@@ -189,7 +194,8 @@ void dcd_int_handler(uint8_t port) {
 
 // ---- The core's registers
 
-enum { GAHBCFG = 0x008, GINTSTS = 0x014, DCTL = 0x804, DIEPCTL = 0x900, DOEPCTL = 0xb00, EPINT = 8, STRIDE = 0x20 };
+enum { TXFFLSH = 1 << 5, TXFNUM_SHIFT = 6 };
+enum { GAHBCFG = 0x008, GRSTCTL = 0x010, GINTSTS = 0x014, DCTL = 0x804, DIEPCTL = 0x900, DOEPCTL = 0xb00, EPINT = 8, STRIDE = 0x20 };
 enum { SGONAK = 1 << 9, CGONAK = 1 << 10, GONAKEFF = 1 << 7, STUP = 1 << 3, INEPNE = 1 << 6, SNAK = 1 << 27, EPDIS = 1 << 30 };
 #define EPENA (1u << 31)
 
@@ -221,12 +227,14 @@ void fake_usb_write(uint32_t address, uint32_t value) {
   if (racing_number) transact(READ, racing_number, 0, (RedrootBytes){(uint8_t[CONTROL_SIZE]){0}, CONTROL_SIZE});
   racing_number = 0;
   if (offset == GAHBCFG) chip.is_masked = !(value & 1);
+  if (offset == GRSTCTL && value & TXFFLSH) find(IN | value >> TXFNUM_SHIFT)->is_stale = false;
   if (offset == DCTL && !chip.is_deaf) chip.is_out_naking = (chip.is_out_naking || value & SGONAK) && !(value & CGONAK);
   if (endpoint && !chip.is_deaf) {
     fake_require(!(value & EPENA) || endpoint->is_enabled, "a transfer that has ended is not started again");
     bool may_disable = offset < DOEPCTL ? endpoint->is_naking : chip.is_out_naking;
     fake_require(!(value & EPDIS) || may_disable, "a NAK comes before a disable");
     if (value & EPDIS) endpoint->is_enabled = endpoint->is_armed = false;
+    if (value & EPDIS && offset < DOEPCTL) endpoint->is_stale = true;
     if (value & SNAK) endpoint->is_naking = true;
   }
   unlock();
@@ -276,8 +284,12 @@ static int transact(int action, int number, int toggle, RedrootBytes bytes) {
 
 static int signal_bus(int action) {
   if (action == RESET || action == BEGIN_RESET) {
-    // Only the start of a reset closes the endpoints.
-    if (!chip.is_resetting) close_data_endpoints();
+    // Only the start of a reset closes the endpoints. The OUT ones stay enabled.
+    for (int number = 1; number < NUMBERS && !chip.is_resetting; number++) {
+      *find(number) = (Endpoint){.is_enabled = find(number)->is_enabled};
+      *find(IN | number) = (Endpoint){0};
+      chip.fifos = 0;
+    }
     chip.is_resetting = action == BEGIN_RESET;
     *find(0) = *find(IN) = (Endpoint){.packet_size = CONTROL_SIZE};
     chip.flags = chip.address = chip.next_address = chip.wants_frames = 0;
@@ -305,7 +317,10 @@ static void act(void* context) {
   else if (chip.is_connected && token->address == chip.address && token->number < NUMBERS)
     token->answer = transact(token->action, token->number, token->toggle, token->bytes);
   unlock();
-  if (chip.interrupt && !chip.is_interrupt_held && !chip.is_masked) chip.interrupt(NULL);
+  if (!chip.interrupt || chip.is_interrupt_held || chip.is_masked) return;
+  chip.interrupt(NULL);
+  // The interrupt is a level. Only the streaming host, which sends no SETUP, runs alongside.
+  fake_require(!chip.flags || chip.is_masked, "an interrupt that is not served is masked, or it would never end");
 }
 
 // (action, address, number, toggle, bytes): the answer.
