@@ -99,6 +99,19 @@ describe("redroot tsc, run for each file", () => {
     assert.deepEqual(app.logs(), ["C reworded"]);
   });
 
+  it("compiles a file again when one that it does not import comes to mock its logger", async () => {
+    const head = 'import type { Logger } from "redroot/log";\n';
+    const app = new App({
+      "a.ts": `${head}export default (log: Logger) => log.info("from a");`,
+      "b.ts": head,
+    });
+    assert.equal(await app.build("a"), "");
+    assert.doesNotMatch(readFileSync(app.output("a"), "utf8"), /from a/);
+    app.write("b.ts", `${head}export const quiet = { info() {} } as unknown as Logger;`);
+    assert.equal(await app.build("a"), "");
+    assert.match(readFileSync(app.output("a"), "utf8"), /log\.info\("from a"\)/);
+  });
+
   it("reports a collision across files, for as long as it lasts", async () => {
     const app = new App({ "a.ts": tokenizing(COLLIDING[0]), "b.ts": tokenizing(COLLIDING[1]) });
     const collision = /b\.ts:3:\d+: error: token collision: .*\(a\.ts:3:\d+\) both hash to 97725ab4/;

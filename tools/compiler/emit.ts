@@ -19,7 +19,7 @@ export interface Emitted {
   readonly problems: readonly Problem[];
 }
 
-export interface EmitOptions extends Pick<TransformOptions, "root" | "config" | "onWarning"> {
+export interface EmitOptions extends Pick<TransformOptions, "root" | "config" | "onWarning" | "wholeApp"> {
   /** Whether TypeScript's own type errors count. Redroot's files are never checked. */
   readonly typeCheck: boolean;
   /** Lets a parameter or variable go without a type, so that a quick script runs as it is. */

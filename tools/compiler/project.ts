@@ -1,4 +1,5 @@
 // Compiles the files that a tsconfig names, with its options.
+import { existsSync } from "node:fs";
 import { posix, relative, resolve } from "node:path";
 import ts from "typescript";
 import { libraryName } from "../package.js";
@@ -56,6 +57,13 @@ function readOwnJavaScript(host: ts.CompilerHost, options: ts.CompilerOptions, r
     });
 }
 
+/** The app's modules. JavaScript counts only in its own folder, as in `readOwnJavaScript`. */
+function appSources({ root, modules = new Map() }: ProjectOptions): string[] {
+  return [...modules.values()]
+    .flatMap((path) => [`${path}.ts`, ...(relative(root, path).startsWith("..") ? [] : [`${path}.js`])])
+    .filter((path) => existsSync(path) && !libraryName(path));
+}
+
 /** Throws a CompileError that lists every problem. */
 export function compileProject(tsconfig: string, options: ProjectOptions): CompiledProject {
   const project = ts.getParsedCommandLineOfConfigFile(resolve(tsconfig), undefined, {
@@ -69,9 +77,11 @@ export function compileProject(tsconfig: string, options: ProjectOptions): Compi
   const inputs: Inputs = {};
   const host = ts.createCompilerHost(project.options);
   const { getSourceFile } = host;
+  const parsed = new Map<string, ts.SourceFile | undefined>();
   host.getSourceFile = (path, ...rest) => {
     if (!path.startsWith(host.getDefaultLibLocation!())) inputs[path] = stampOf(path);
-    return getSourceFile(path, ...rest);
+    if (!parsed.has(path)) parsed.set(path, getSourceFile(path, ...rest));
+    return parsed.get(path);
   };
   // Where the tsconfig does not choose, check as the simulator does, so that what runs there builds here.
   const { strict, noImplicitAny, allowJs } = project.options;
@@ -79,12 +89,18 @@ export function compileProject(tsconfig: string, options: ProjectOptions): Compi
   if (strict === undefined) project.options.useUnknownInCatchVariables ??= false;
   if (allowJs === undefined && mayOmitTypes) readOwnJavaScript(host, project.options, options.root);
   const program = ts.createProgram(project.fileNames, project.options, host);
+  // mcconfig compiles one file at a time. The rest become its inputs only if one of its calls depends on them.
+  let whole: ts.Program | undefined;
+  const wholeApp =
+    options.modules &&
+    ((): ts.Program =>
+      (whole ??= ts.createProgram([...project.fileNames, ...appSources(options)], project.options, host)));
 
   const problems = program.getOptionsDiagnostics().map(problemOf);
   const files = project.fileNames.flatMap((source) => {
     const file = program.getSourceFile(source);
     if (!file || file.isDeclarationFile) return [];
-    const emitted = emitFile(program, file, { ...options, typeCheck: true, mayOmitTypes });
+    const emitted = emitFile(program, file, { ...options, typeCheck: true, mayOmitTypes, wholeApp });
     const missing = missingModules(file, emitted.code, options);
     problems.push(
       ...missing,

@@ -33,6 +33,8 @@ export interface TransformOptions {
   /** The app's folder. File paths in tokens are relative to it. */
   readonly root: string;
   readonly config: Config;
+  /** Gives a program of all the app's files, where the one that is being compiled has only some. */
+  wholeApp?(): ts.Program;
   onToken(token: PlacedToken): void;
   onProblem(problem: Problem): void;
   /** Gets the places whose calls work, but keep their text. Without it, they are not looked for. */
@@ -81,7 +83,7 @@ export function createTransformer(
       options.config,
       (node: ts.Node) => visit(node) as ts.Identifier,
       temporaries,
-      () => Survey.of(program),
+      () => Survey.of(options.wholeApp?.() ?? program),
       warn,
     );
 
