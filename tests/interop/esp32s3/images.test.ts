@@ -67,11 +67,16 @@ describe("an ESP32-S3 image", function () {
       assert.match(readFileSync(join(image.bin, "tokens.csv"), "utf8"), /♦/);
     });
 
-  it("links with Bluetooth for a board that has its own sdkconfig", () => {
-    const image = link("sensor, moddable_six", example("sensor"), { target: "moddable_six" });
-    assert.deepEqual(partsOf(image), PARTS.sensor);
-    assert.deepEqual([image.settings.SPIRAM, image.settings.ESPTOOLPY_FLASHSIZE], ["1", '"8MB"']);
-  });
+  // The second has USE_USB=1, for which Moddable adds a component too.
+  for (const [target, psram] of [
+    ["xiao_esp32s3", "SPIRAM_MODE_OCT"],
+    ["qtpys3", "SPIRAM_MODE_QUAD"],
+  ])
+    it(`links with Bluetooth for ${target}, which has its own sdkconfig`, () => {
+      const { has, settings } = link(`sensor, ${target}`, example("sensor"), { target });
+      assert.deepEqual(partsOf({ has }), PARTS.sensor);
+      assert.deepEqual([settings[psram], settings.ESPTOOLPY_FLASHSIZE], ["1", '"8MB"']);
+    });
 
   it("links for an outside controller, without the chip's own, and with crypto that is asked for", () => {
     const settings = { hci: { tx: 17, rx: 18 }, crypto: true };
