@@ -31,12 +31,12 @@ function findRival(folder: string, name: string, own: string): string | undefine
 }
 
 /** Runs `change` while no other process on this machine is inside `withLock` for the database at `path`. */
-export function withLock<T>(path: string, change: () => T): T {
+export function withLock<T>(path: string, change: () => T, timeoutMs = TIMEOUT_MS): T {
   if (!fs.existsSync(path)) return change();
   const real = fs.realpathSync(path);
   const [folder, name] = fs.statSync(real).isDirectory() ? [real, ""] : [dirname(real), basename(real)];
   const own = join(folder, `.${name}.${process.pid}.${randomUUID()}.lock`);
-  for (const deadline = Date.now() + TIMEOUT_MS; ;) {
+  for (const deadline = Date.now() + timeoutMs; ;) {
     try {
       fs.closeSync(fs.openSync(own, "wx"));
     } catch {
