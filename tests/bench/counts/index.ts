@@ -4,6 +4,7 @@ import { SDK } from "../../moddable/sdk.js";
 import { whyNoXtensa } from "../../xtensa/packages.js";
 import { table, verdict, whole } from "../report.js";
 import { ENGINES } from "./engines.js";
+import { HOW_TO_ACCEPT, regressions } from "./recorded.js";
 import { MAY_ALLOCATE, ROWS, TARGETS } from "./rows.js";
 import { countRow } from "./run.js";
 
@@ -72,6 +73,12 @@ export async function speed({ rows: names = Object.keys(ROWS), engine = undefine
     if (each !== "sdk" || SDK) columns.push(await countOn(each, names, { profile }));
     else console.error("Skipping the SDK's engine, because MODDABLE does not name a Moddable SDK.");
   if (!columns.length) return "Skipped.";
+  const failures = regressions(columns);
+  if (failures.length) {
+    // The tables are still printed, since they are what a new count is copied from.
+    console.error([...failures, HOW_TO_ACCEPT].join("\n"));
+    process.exitCode = 1;
+  }
   const profiles = profile
     ? names.flatMap((name) => columns.map((column) => profileTable(name, column)))
     : [];
