@@ -5,9 +5,6 @@ import { eventPacket, uint16 } from "../hci/packet.js";
 import { Relay } from "./relay.js";
 
 export class ToController extends Relay {
-  /** Whether the proxy has been kept from sending by a PDU of the host's. */
-  isProxyWaiting = false;
-
   protected get isFlowControlled(): boolean {
     return true;
   }
@@ -17,8 +14,9 @@ export class ToController extends Relay {
   }
 
   protected canForward(): boolean {
-    const { links, isMidPdu } = this.link;
-    return !isMidPdu && (links.buffers.hostLimit === 0 || links.hostInFlight < links.buffers.hostLimit);
+    const link = this.link;
+    const limit = link.links.buffers.hostLimit;
+    return !link.isMidPdu && (limit === 0 || link.links.hostInFlight < limit);
   }
 
   protected forward(packet: Uint8Array): void {
@@ -31,12 +29,6 @@ export class ToController extends Relay {
     links.sendToHost(
       eventPacket(EventCode.NUMBER_OF_COMPLETED_PACKETS, [1, ...uint16(handle), ...uint16(count)]),
     );
-  }
-
-  protected override afterPacket(): void {
-    if (!this.isProxyWaiting) return;
-    this.isProxyWaiting = false;
-    this.link.sender.pump();
   }
 }
 

@@ -90,7 +90,7 @@ export class ProxyHost {
   handleH4HciFromHost(packet: Uint8Array): void {
     const header = aclHeader(packet);
     const link = header < 0 ? undefined : this.#byHandle.get(header & HANDLE_MASK);
-    if (link) link.toController.accept(packet, header);
+    if (link) link.toController.accept(packet);
     else if (packet[0] === PacketType.COMMAND && isWholePacket(packet)) this.#control.command(packet);
     else this.#links.sendToController(packet);
   }
@@ -99,7 +99,7 @@ export class ProxyHost {
   handleH4HciFromController(packet: Uint8Array): void {
     const header = aclHeader(packet);
     const link = header < 0 ? undefined : this.#byHandle.get(header & HANDLE_MASK);
-    if (link) return link.toHost.accept(packet, header);
+    if (link) return link.toHost.accept(packet);
     const row = completedRow(packet);
     if (row >= 0) this.#control.completedOnOneLink(packet, row);
     else if (packet[0] === PacketType.EVENT && isWholePacket(packet)) this.#control.event(packet);

@@ -4,6 +4,7 @@ import { ACL_DATA, BOUNDARY_MASK, CONTINUATION } from "../hci/packet.js";
 import { PACKET_PAYLOAD, PDU_CID, PDU_LENGTH } from "../l2cap/frame.js";
 import { Recombined, Recombiner } from "../l2cap/recombiner.js";
 import { HeldPdu } from "./held-pdu.js";
+import { openedCid, remainingAfter } from "./kernels.js";
 import type { Link } from "./link.js";
 import { Interest, type Listener, type Verdict } from "./listener.js";
 
@@ -23,6 +24,8 @@ export abstract class Relay {
   /** By the CID in the packets. */
   readonly listeners = new Map<number, Listener>();
   protected readonly link: Link;
+  /** Whether the proxy has been kept from sending by a PDU that is passing. Only the host's can do that. */
+  isProxyWaiting = false;
   readonly #isFromHost: boolean;
   /** What is still to come of a PDU that is passing by. */
   #remaining = 0;
@@ -51,8 +54,6 @@ export abstract class Relay {
   protected abstract forward(packet: Uint8Array): void;
   /** Gives the sender credits back. */
   protected abstract acknowledge(count: number): void;
-  /** A packet has been dealt with. */
-  protected afterPacket(): void {}
 
   /** Whether the receiver is between PDUs, with no part of one on its way. */
   get isBetweenPdus(): boolean {
@@ -61,15 +62,16 @@ export abstract class Relay {
     );
   }
 
-  /** Takes a whole ACL packet, with its handle and flags. */
-  accept(packet: Uint8Array, header: number): void {
+  /** Takes a whole ACL packet. */
+  accept(packet: Uint8Array): void {
     if (this.#isBusy || this.#held.isReleased || this.#waiting.length > 0 || !this.canForward()) {
       this.#waiting.push(new Uint8Array(packet));
       // A sender that ignores flow control gets what it would have got with no proxy.
       if (this.#waiting.length > Math.max(this.senderCredits, MIN_WAITING_LIMIT)) this.#flush();
-    } else if (this.#passes(packet, header)) {
+    } else if (this.#passes(packet)) {
       this.forward(packet);
-      return this.afterPacket();
+      if (this.isProxyWaiting) this.#wakeProxy();
+      return;
     } else this.#step(packet);
     this.drain();
   }
@@ -96,7 +98,7 @@ export abstract class Relay {
   /** The link is about to close, perhaps from inside a callback. Forwards what was only waiting for that. */
   finish(): void {
     const waiting = this.#waiting;
-    while (this.#held.count === 0 && waiting.length > 0 && this.#passes(waiting[0], aclHeader(waiting[0])))
+    while (this.#held.count === 0 && waiting.length > 0 && this.#passes(waiting[0]))
       this.forward(waiting.shift()!);
   }
 
@@ -109,17 +111,13 @@ export abstract class Relay {
   }
 
   /** Whether a packet can go on with no more ado. If so, it is counted towards its PDU. */
-  #passes(packet: Uint8Array, header: number): boolean {
+  #passes(packet: Uint8Array): boolean {
     if (this.#interest !== Interest.NONE) return false;
-    let remaining: number;
-    if ((header & BOUNDARY_MASK) === CONTINUATION) remaining = this.#remaining + ACL_DATA - packet.length;
-    else {
-      if (packet.length < PACKET_PAYLOAD) return false;
-      remaining = readUint16(packet, ACL_DATA + PDU_LENGTH) + PACKET_PAYLOAD - packet.length;
-      const listener = this.listeners.get(readUint16(packet, ACL_DATA + PDU_CID));
-      if (listener && listener.interest(this.#isFromHost) !== Interest.NONE) return false;
-    }
-    this.#remaining = remaining > 0 ? remaining : 0;
+    const listener = this.listeners.get(openedCid(packet));
+    if (listener && listener.interest(this.#isFromHost) !== Interest.NONE) return false;
+    const remaining = remainingAfter(packet, this.#remaining);
+    if (remaining < 0) return false;
+    this.#remaining = remaining;
     return true;
   }
 
@@ -132,13 +130,17 @@ export abstract class Relay {
     } finally {
       this.#isBusy = false;
     }
-    this.afterPacket();
+    if (this.isProxyWaiting) this.#wakeProxy();
+  }
+
+  #wakeProxy(): void {
+    this.isProxyWaiting = false;
+    this.link.sender.pump();
   }
 
   #examine(packet: Uint8Array): void {
-    const header = aclHeader(packet);
-    if (this.#passes(packet, header)) return this.forward(packet);
-    if ((header & BOUNDARY_MASK) === CONTINUATION) return this.#collect(packet);
+    if (this.#passes(packet)) return this.forward(packet);
+    if ((aclHeader(packet) & BOUNDARY_MASK) === CONTINUATION) return this.#collect(packet);
     if (this.#interest !== Interest.NONE) {
       // The PDU before this one will never be finished, and what there is of it goes first.
       this.#waiting.unshift(new Uint8Array(packet));

@@ -63,7 +63,25 @@ describe("the Bluetooth kernels", () => {
     assert.ok(written > 200);
   });
 
+  it("follow a PDU as their twins do, whatever the flags and however short the packet", () => {
+    for (let flags = 0; flags < 16; flags++)
+      for (let size = 0; size < 14; size++)
+        for (const length of [0, 1, 3, 300, 0xffff]) {
+          const data = [length & 0xff, length >> 8, ...random.bytes(7)];
+          const packet = p.acl((flags << 12) | random.below(0x1000), data).subarray(0, size);
+          assert.equal(proxy.openedCid(packet), proxyTwin.openedCid(packet), `${packet}`);
+          for (const before of [0, 4, 0xffff])
+            assert.equal(
+              proxy.remainingAfter(packet, before),
+              proxyTwin.remainingAfter(packet, before),
+              `${packet}`,
+            );
+        }
+  });
+
   it("survive hostile arguments", () => {
+    survivesHostileArguments(proxy.openedCid, () => [p.acl(1, [0, 0, 4, 0])]);
+    survivesHostileArguments(proxy.remainingAfter, () => [p.acl(0x1001, [1]), 4]);
     survivesHostileArguments(hci.aclHeader, () => [p.acl(1, [1])]);
     survivesHostileArguments(hci.completedRow, () => [p.completed(1, 1)]);
     survivesHostileArguments(proxy.rfcommFcs, () => [random.bytes(4), 0, 3]);
