@@ -1,4 +1,3 @@
-import { copyBytes } from "../../bytes/kernels.js";
 import type { Alarm } from "../../clock/index.js";
 import { guard } from "../security/guard.js";
 import {
@@ -59,17 +58,6 @@ export class Bearer implements AttBearer {
       this.#request = answerRequest(this, new Uint8Array(pdu));
       this.#proceed(this.#request.next());
     }
-  }
-
-  /** Sends a value that the caller has found the peer to want and to have room for. */
-  notify(handle: number, value: Uint8Array, opcode: number = AttOpcode.NOTIFICATION): void {
-    const pdu = this.database.pdu;
-    const length = value.length;
-    pdu[0] = opcode;
-    pdu[1] = handle;
-    pdu[2] = handle >> 8;
-    copyBytes(pdu, VALUE_HEADER_SIZE, value, 0, length);
-    this.link.send(pdu, VALUE_HEADER_SIZE + length);
   }
 
   resume(): void {

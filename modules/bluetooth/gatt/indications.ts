@@ -4,6 +4,7 @@ import { logger } from "../../log/index.js";
 import { Status } from "../../status/index.js";
 import { AttOpcode, TRANSACTION_TIMEOUT_MS } from "./att.js";
 import type { Bearer } from "./bearer.js";
+import { writeValuePdu } from "./kernels.js";
 import { INDICATE } from "./subscriptions.js";
 
 const log = logger("GATT");
@@ -45,7 +46,8 @@ export class Indications {
         this.#unconfirmed = next;
         this.#alarm ??= bearer.database.clock.alarm(() => this.#expire());
         this.#alarm.set(TRANSACTION_TIMEOUT_MS);
-        bearer.notify(next.handle, next.value, AttOpcode.INDICATION);
+        const { pdu } = bearer.database;
+        bearer.link.send(pdu, writeValuePdu(pdu, AttOpcode.INDICATION, next.handle, next.value));
       } else next.onDone(Status.FAILED_PRECONDITION);
     }
   }

@@ -1,7 +1,8 @@
 import { type ErrorStatus, Status, update } from "../../status/index.js";
 import { guard } from "../security/guard.js";
-import { MAX_VALUE_LENGTH } from "./att.js";
+import { AttOpcode, MAX_VALUE_LENGTH } from "./att.js";
 import type { Database } from "./database.js";
+import { writeValuePdu } from "./kernels.js";
 import { INDICATE, NOTIFY } from "./subscriptions.js";
 import type { LocalService, LocalServiceDelegate, PeerId } from "./types.js";
 
@@ -29,7 +30,7 @@ export class Service implements LocalService {
   notify(id: number, value: Uint8Array, peerId?: PeerId): Status {
     const handle = this.notifying[id];
     const length = value.length;
-    if (handle === undefined || !this.delegate || length > MAX_VALUE_LENGTH) return this.#refusal(handle);
+    if (!handle || !this.delegate || length > MAX_VALUE_LENGTH) return this.#refusal(handle);
     const bearers = this.#database.bearers;
     const count = bearers.length;
     let receivers = 0;
@@ -43,7 +44,11 @@ export class Service implements LocalService {
       receivers |= 1 << at;
     }
     if (!receivers) return this.#isPaused(handle, peerId) ? this.#block() : this.#nobody(peerId);
-    for (let at = 0; receivers; at++, receivers >>= 1) if (receivers & 1) bearers[at].notify(handle, value);
+    const pdu = this.#database.pdu;
+    // It is written anew for each, since sending may wake another writer, which would use it too.
+    for (let at = 0; receivers; at++, receivers >>= 1)
+      if (receivers & 1)
+        bearers[at].link.send(pdu, writeValuePdu(pdu, AttOpcode.NOTIFICATION, handle, value));
     return Status.OK;
   }
 

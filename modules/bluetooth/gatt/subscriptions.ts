@@ -37,10 +37,8 @@ export class Subscriptions {
   }
 
   wants(handle: number, bit: number): boolean {
-    return (
-      ((this.#bits[handle] ?? 0) & bit) !== 0 &&
-      (!this.isPaused || handle === this.#bearer.database.serviceChanged)
-    );
+    if (this.isPaused && handle !== this.#bearer.database.serviceChanged) return false;
+    return ((this.#bits[handle] ?? 0) & bit) !== 0;
   }
 
   /** Takes the peer's write to the configuration of the value at `handle`. `report` must follow. */

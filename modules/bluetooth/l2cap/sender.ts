@@ -75,8 +75,10 @@ export class AclSender {
     this.#sources = this.#sources.filter((other) => other !== source);
   }
 
-  /** Takes back the buffers of completed packets, but no more than the link has. Call `pump` afterwards. */
+  /** Takes back the buffers of completed packets, but no more than the link has. Call `resume` afterwards. */
   complete(link: AclLink, count: number): void {
+    // A link that had its whole share was passed over, and may have something waiting.
+    if (link.inFlight >= link.share) this.#isIdle = false;
     if (count > link.inFlight) count = link.inFlight;
     link.inFlight -= count;
     this.#inFlight -= count;
@@ -102,14 +104,14 @@ export class AclSender {
   }
 
   /**
-   * The fast path: sends `prefix` and `rest` as one PDU's payload, if nobody is waiting and it fits a free
-   * buffer. Otherwise it returns false, and the caller queues the payload for `takePdu`.
+   * The fast path: sends any `prefix` and `bytes[0..length)` as one PDU's payload, if nobody is waiting and it
+   * fits a free buffer. Otherwise it returns false, and the caller queues the payload for `takePdu`.
    */
-  sendNow(link: AclLink, cid: number, prefix: Uint8Array, rest: Uint8Array): boolean {
-    if (this.#inFlight >= this.#total || !this.#isIdle || this.#isSending || !link.mayBeginPdu())
-      return false;
+  sendNow(link: AclLink, cid: number, bytes: Uint8Array, length: number, prefix?: Uint8Array): boolean {
+    if (!this.#isIdle || this.#isSending) return false;
+    if (this.#inFlight >= this.#total || !link.mayBeginPdu()) return false;
     const frame = (this.#frame ??= new Uint8Array(ACL_DATA + this.#packetLength));
-    const size = writeFrame(frame, link.handle, cid, prefix, rest);
+    const size = writeFrame(frame, link.handle, cid, bytes, length, prefix);
     if (size === 0) return false;
     this.#inFlight++;
     link.countPacket();

@@ -2,6 +2,7 @@ import { readUint16 } from "../../bytes/integers.js";
 import type { Alarm, Clock } from "../../clock/index.js";
 import { logger } from "../../log/index.js";
 import { type ErrorStatus, Status, statusName } from "../../status/index.js";
+import { MAX_MTU } from "../gatt/att.js";
 import { EventCode, Opcode } from "../hci/codes.js";
 import { hostCompletedPacket, setHostCompleted } from "../hci/host-flow.js";
 import { aclHeader } from "../hci/kernels.js";
@@ -15,6 +16,7 @@ import {
 } from "../hci/packet.js";
 import type { HciTransport } from "../hci/transport.js";
 import { HciWriter } from "../hci/writer.js";
+import { PDU_HEADER_SIZE } from "../l2cap/frame.js";
 import { AclSender } from "../l2cap/sender.js";
 import { freezeGenerators } from "../security/preload.js";
 import { type CommandOwner, CommandQueue, type Procedure } from "./commands.js";
@@ -29,6 +31,8 @@ const MOST_RETRY_MS = 30_000;
 const HEALTHY_MICROSECONDS = 60_000_000;
 /** Even at the largest MTU, this many packets fit in the writer's backlog. */
 const MAX_BUFFERS = 24;
+/** The sender keeps one buffer's worth of memory, and nothing that we send is larger than this. */
+const MAX_PDU_SIZE = PDU_HEADER_SIZE + MAX_MTU;
 
 /** The rest of the peripheral. It gets packets only between `onReady` and `onDown`. */
 export interface ControllerOwner {
@@ -47,7 +51,14 @@ export interface ControllerOptions extends AddressOptions {
 
 /** The host's end of HCI. It starts the controller, and starts it again whenever it goes wrong. */
 export class Controller implements CommandOwner {
-  readonly sender: AclSender = new AclSender((packet) => this.send(packet));
+  /** A field, so that the sender can call it with no wrapper in between. */
+  readonly send = (packet: Uint8Array): void => {
+    const status = this.#writer.write(packet);
+    if (!status) return;
+    if (status === Status.FAILED_PRECONDITION) this.#lose(status);
+    else this.fail(`the transport gave ${statusName(status)}`);
+  };
+  readonly sender: AclSender = new AclSender(this.send);
   /** From the last start-up. */
   info: ControllerInfo | undefined;
   isReady = false;
@@ -81,12 +92,6 @@ export class Controller implements CommandOwner {
   /** Does nothing unless the controller is ready: a reset undoes whatever the procedure was for. */
   run(procedure: Procedure): void {
     if (this.isReady) this.#commands.run(procedure);
-  }
-
-  send(packet: Uint8Array): void {
-    const status = this.#writer.write(packet);
-    if (status === Status.FAILED_PRECONDITION) this.#lose(status);
-    else if (status) this.fail(`the transport gave ${statusName(status)}`);
   }
 
   /** A link has ended, so what it has not yet sent is dropped. */
@@ -141,7 +146,10 @@ export class Controller implements CommandOwner {
   private *startUp(): Procedure {
     const info = (this.info = yield* startController(this.#options, this.info?.address));
     this.#hostBuffers = yield* startFlowControl(this.#options.transport.receiveSize);
-    this.sender.setBuffers(info.packetLength, Math.min(info.packetCount, MAX_BUFFERS));
+    this.sender.setBuffers(
+      Math.min(info.packetLength, MAX_PDU_SIZE),
+      Math.min(info.packetCount, MAX_BUFFERS),
+    );
     this.isReady = true;
     this.#owner.onReady();
   }

@@ -2,7 +2,7 @@ import { readUint16 } from "../../bytes/integers.js";
 import { logger } from "../../log/index.js";
 import { Status } from "../../status/index.js";
 import type { GattServer } from "../gatt/server.js";
-import type { AttBearer, AttLink, PeerId, Security } from "../gatt/types.js";
+import type { AttBearer, PeerId, Security } from "../gatt/types.js";
 import { HciError, Opcode } from "../hci/codes.js";
 import { MIN_ACL_LENGTH, uint16 } from "../hci/packet.js";
 import { Cid } from "../l2cap/frame.js";
@@ -32,7 +32,7 @@ export interface Stack {
 }
 
 /** One connection. It joins ATT, SMP and signalling to the controller. */
-export class Link implements Connection, AttLink, SecuredLink, OutboxOwner {
+export class Link implements Connection, SecuredLink, OutboxOwner {
   readonly handle: number;
   readonly peerAddress: Uint8Array;
   readonly outbox: Outbox;
@@ -57,7 +57,7 @@ export class Link implements Connection, AttLink, SecuredLink, OutboxOwner {
     this.#signaling = new Signaling(this.outbox);
     // One byte over, so that each protocol sees a packet that is too long as too long, and says so.
     this.#recombiner = new Recombiner(Math.max(stack.gatt.mtu, SMP_MTU) + 1);
-    this.#bearer = stack.gatt.connect(this);
+    this.#bearer = stack.gatt.connect(this.outbox);
     this.smp = new LinkSecurity(stack.security, this);
     this.#bearer.setSecurity("open", this.smp.bond !== undefined);
   }
@@ -138,14 +138,6 @@ export class Link implements Connection, AttLink, SecuredLink, OutboxOwner {
     this.#stopServing();
     log.info("Peer %d disconnected, with reason 0x%02x", this.peerId, reason);
     guard(() => this.#stack.callbacks.onDisconnect?.(this, reason));
-  }
-
-  send(pdu: Uint8Array, length: number): void {
-    this.outbox.sendAtt(pdu, length);
-  }
-
-  hasRoom(): boolean {
-    return this.outbox.hasRoom();
   }
 
   resume(): void {

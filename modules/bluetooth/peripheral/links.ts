@@ -107,7 +107,7 @@ export class Links {
       const link = this.#linkAt(event, at, 2);
       if (link) sender.complete(link.outbox.link, readUint16(event, at + 2));
     }
-    sender.pump();
+    sender.resume();
   }
 
   #onLeEvent(event: Uint8Array): void {

@@ -1,4 +1,5 @@
 import { copyBytes } from "../../bytes/kernels.js";
+import type { AttLink } from "../gatt/types.js";
 import { PacketQueue } from "../hci/queue.js";
 import { Cid, PACKET_PAYLOAD } from "../l2cap/frame.js";
 import { AclLink } from "../l2cap/link.js";
@@ -10,15 +11,15 @@ const NOTIFICATION_DEPTH = 4;
 const ATT_DEPTH = NOTIFICATION_DEPTH + 3;
 const CONTROL_DEPTH = 8;
 
-export interface OutboxOwner {
+export interface OutboxOwner extends Pick<AttLink, "onStateChanged" | "disconnect"> {
   /** There is room for notifications again. */
   resume(): void;
   /** The peer asks for more without waiting for what it is owed. */
   onOverflow(): void;
 }
 
-/** Everything that one connection has yet to send. */
-export class Outbox implements PduSource {
+/** Everything that one connection has yet to send. The GATT server sends to it directly. */
+export class Outbox implements AttLink, PduSource {
   readonly link: AclLink;
   readonly #owner: OutboxOwner;
   readonly #sender: AclSender;
@@ -41,7 +42,8 @@ export class Outbox implements PduSource {
     return false;
   }
 
-  sendAtt(pdu: Uint8Array, length: number): void {
+  send(pdu: Uint8Array, length: number): void {
+    if (this.#sender.sendNow(this.link, Cid.ATT, pdu, length)) return;
     if (this.#att.count === ATT_DEPTH) return this.#owner.onOverflow();
     this.#att.push(pdu, 0, length);
     this.#sender.pump();
@@ -52,6 +54,14 @@ export class Outbox implements PduSource {
     if (this.#control.length === CONTROL_DEPTH) return this.#owner.onOverflow();
     this.#control.push({ cid, payload });
     this.#sender.pump();
+  }
+
+  onStateChanged(): void {
+    this.#owner.onStateChanged();
+  }
+
+  disconnect(): void {
+    this.#owner.disconnect();
   }
 
   takePdu(): boolean {
@@ -73,6 +83,8 @@ export class Outbox implements PduSource {
   }
 
   close(): void {
+    // A callback may yet notify, and `sendNow` must not spend a buffer on a handle that has gone.
+    this.link.share = 0;
     this.#sender.removeLink(this.link);
     this.#sender.pump();
   }

@@ -54,10 +54,11 @@ export class Channel implements L2capChannel, PduSource {
   }
 
   write(payload: Uint8Array): Status {
-    const { link } = this;
+    const link = this.link;
     if (this.#state !== RUNNING || link.isClosed) return Status.FAILED_PRECONDITION;
-    if (payload.length > this.maxPayloadSize) return Status.INVALID_ARGUMENT;
-    if (this.sendNow(payload)) return Status.OK;
+    const length = payload.length;
+    if (length > this.maxPayloadSize) return Status.INVALID_ARGUMENT;
+    if (this.sendNow(payload, length)) return Status.OK;
     if (!this.#hasRoom()) return Status.UNAVAILABLE;
     this.payloads.pushJoined(this.prefix, payload);
     link.sender.pump();
@@ -104,9 +105,11 @@ export class Channel implements L2capChannel, PduSource {
   }
 
   /** Sends a payload without queueing it, if that can be done. */
-  protected sendNow(payload: Uint8Array): boolean {
-    const { link } = this;
-    return this.payloads.count === 0 && link.sender.sendNow(link, this.remoteCid, this.prefix, payload);
+  protected sendNow(payload: Uint8Array, length: number): boolean {
+    const link = this.link;
+    return (
+      this.payloads.count === 0 && link.sender.sendNow(link, this.remoteCid, payload, length, this.prefix)
+    );
   }
 
   /** Removes the listeners that the channel put on its link. */

@@ -13,16 +13,19 @@ void redroot_l2cap_write_frame(txMachine* the) {
   RedrootBytes target = redroot_writable_arg(the, 0);
   int32_t handle_and_flags = redroot_int_arg(the, 1);
   int32_t cid = redroot_int_arg(the, 2);
-  RedrootBytes prefix = redroot_bytes_arg(the, 3);
-  RedrootBytes rest = redroot_bytes_arg(the, 4);
-  if ((int64_t)PACKET_PAYLOAD + prefix.length + rest.length > target.length) {
+  RedrootBytes bytes = redroot_bytes_arg(the, 3);
+  int32_t length = redroot_int_arg(the, 4);
+  RedrootBytes prefix = {NULL, 0};
+  if (redroot_arg(the, 5)->kind != XS_UNDEFINED_KIND) prefix = redroot_bytes_arg(the, 5);
+  if (length < 0 || length > bytes.length) mxRangeError("range is outside the bytes");
+  if ((int64_t)PACKET_PAYLOAD + prefix.length + length > target.length) {
     redroot_return_int(the, 0);
     return;
   }
-  int32_t size = PACKET_PAYLOAD + prefix.length + rest.length;
+  int32_t size = PACKET_PAYLOAD + prefix.length + length;
   uint8_t* at = target.data;
-  c_memmove(at + PACKET_PAYLOAD + prefix.length, rest.data, rest.length);
-  c_memmove(at + PACKET_PAYLOAD, prefix.data, prefix.length);
+  c_memmove(at + PACKET_PAYLOAD + prefix.length, bytes.data, length);
+  if (prefix.length) c_memmove(at + PACKET_PAYLOAD, prefix.data, prefix.length);
   *at++ = ACL_TYPE;
   at = write_uint16(at, handle_and_flags);
   at = write_uint16(at, size - ACL_DATA);

@@ -28,7 +28,10 @@ describe("the path from payloads to an H4 stream and back", () => {
         return payload !== undefined;
       };
       sender.addSource({ link, takePdu, onPduTaken() {} });
-      const sendNow = (payload) => sender.sendNow(link, 0x40, payload.subarray(0, 2), payload.subarray(2));
+      const sendNow = (payload) => {
+        const rest = payload.subarray(2);
+        return sender.sendNow(link, 0x40, rest, rest.length, payload.subarray(0, 2));
+      };
       while (waiting.length > 0 && sendNow(waiting[0])) waiting.shift();
       for (sender.pump(); link.inFlight > 0; sender.resume()) sender.complete(link, 1);
 

@@ -12,7 +12,7 @@ import {
   squeeze,
   withoutLogs,
 } from "../gatt/client.js";
-import { FakeStorage } from "../security/fakes.js";
+import { FakeStorage, standInCrypto } from "../security/fakes.js";
 import { ATT, Central, SIGNALING, SMP, ScriptedController, aclOf, eventOf, startPeripheral } from "./rig.js";
 
 const STARTUP = ["0c03", "0c01", "2001", "2002", "2003", "2018", "2005", "1002"];
@@ -344,6 +344,24 @@ describe("a connection", () => {
     quiet.disconnect();
     while (service.notify(0, counting(1)) === Status.OK);
     assert.equal(lively.inFlight, 4);
+  });
+
+  it("sends nothing to a peer that has gone, even from a callback that its going causes", () => {
+    const statuses = [];
+    const onPairingEnd = () => statuses.push(service.notify(0, counting(1)));
+    const { peripheral, controller } = startPeripheral({
+      pairing: { onPairingEnd },
+      crypto: standInCrypto(),
+    });
+    const service = publish(peripheral);
+    const central = new Central(controller);
+    central.expect(ATT, "12 1100 0100", "13");
+    central.ask(SMP, "01 03 00 0d 10 00 00");
+    const sent = [];
+    controller.send = (packet) => (packet[0] === 2 && sent.push(toHex(packet)), Status.OK);
+    assert.deepEqual(statuses, []);
+    central.disconnect();
+    assert.deepEqual([statuses, sent], [[Status.OK], []]);
   });
 
   it("keeps a quiet peer to its share even in the middle of a long packet", () => {

@@ -1,4 +1,6 @@
 import { SeededRandom, assert } from "redroot/testing";
+import * as gattTwin from "../../../../modules/bluetooth/gatt/kernels.js";
+import * as gatt from "../../../../modules/bluetooth/gatt/native/kernels.js";
 import * as hciTwin from "../../../../modules/bluetooth/hci/kernels.js";
 import * as hci from "../../../../modules/bluetooth/hci/native/kernels.js";
 import * as l2capTwin from "../../../../modules/bluetooth/l2cap/kernels.js";
@@ -52,15 +54,31 @@ describe("the Bluetooth kernels", () => {
         new Uint8Array(random.below(400)),
         random.below(0x10000),
         random.below(0x10000),
-        random.bytes(random.below(4)),
         rest,
+        random.below(rest.length + 1),
+        random.below(4) ? random.bytes(random.below(4)) : undefined,
       ];
       assert.deepEqual(effects(l2cap.writeFrame, frame), effects(l2capTwin.writeFrame, frame));
       if (l2cap.writeFrame(...frame) > 0) written++;
+      frame[4] = random.pick([-1, rest.length, rest.length + 1]);
+      assert.deepEqual(effects(l2cap.writeFrame, frame), effects(l2capTwin.writeFrame, frame));
       const range = [rest, random.below(6) - 1, Math.min(rest.length + 1, random.below(12))];
       assert.deepEqual(effects(proxy.rfcommFcs, range), effects(proxyTwin.rfcommFcs, range));
     }
     assert.ok(written > 200);
+  });
+
+  it("write the same notification as their twin, or refuse it alike", () => {
+    for (let room = 0; room < 12; room++)
+      for (let length = 0; length < 12; length++) {
+        const args = [random.bytes(room), random.below(256), random.below(0x10000), random.bytes(length)];
+        assert.deepEqual(effects(gatt.writeValuePdu, args), effects(gattTwin.writeValuePdu, args));
+      }
+    assert.deepEqual(effects(gatt.writeValuePdu, [new Uint8Array(5), 0x1b, 0x0102, Uint8Array.of(9)]), [
+      4,
+      "1b02010900",
+      "09",
+    ]);
   });
 
   it("follow a PDU as their twins do, whatever the flags and however short the packet", () => {
@@ -80,6 +98,7 @@ describe("the Bluetooth kernels", () => {
   });
 
   it("survive hostile arguments", () => {
+    survivesHostileArguments(gatt.writeValuePdu, () => [new Uint8Array(9), 0x1b, 1, random.bytes(4)]);
     survivesHostileArguments(proxy.openedCid, () => [p.acl(1, [0, 0, 4, 0])]);
     survivesHostileArguments(proxy.remainingAfter, () => [p.acl(0x1001, [1]), 4]);
     survivesHostileArguments(hci.aclHeader, () => [p.acl(1, [1])]);
@@ -89,15 +108,16 @@ describe("the Bluetooth kernels", () => {
       new Uint8Array(30),
       1,
       4,
-      random.bytes(3),
       random.bytes(9),
+      9,
+      random.bytes(3),
     ]);
     survivesHostileArguments(
       (...args) => hci.withLength(...args).fill(1),
       () => [new Uint8Array(9), 4],
     );
     const shared = random.bytes(40);
-    assert.equal(l2cap.writeFrame(shared, 1, 4, shared.subarray(0, 3), shared.subarray(5, 25)), 32);
+    assert.equal(l2cap.writeFrame(shared, 1, 4, shared.subarray(5, 25), 20, shared.subarray(0, 3)), 32);
   });
 
   it("keep a view safe whose length changes under a built-in method, or whose buffer shrinks", () => {
