@@ -115,3 +115,5 @@ class PortController {
 export function openUsbController() {
   return new PortController();
 }
+
+export { enterBootloader } from "../../../../hosts/desktop/usb/no-bootloader.js";
