@@ -44,6 +44,15 @@ export function makerOf(
   return ts.isCallExpression(node) && context.isFunction(node.expression, maker) ? node : undefined;
 }
 
+/** The call of `maker` that made a value, if that is beyond doubt. */
+export function certainMakerOf(
+  context: FileContext,
+  origin: Origin,
+  maker: string,
+): ts.CallExpression | undefined {
+  return origin.trust === Trust.CERTAIN ? makerOf(context, origin, maker) : undefined;
+}
+
 /** What is called, if the call can be followed to `maker` beyond doubt. Its type may say otherwise. */
 export function actualOf(
   context: FileContext,
@@ -53,7 +62,7 @@ export function actualOf(
   const { checker } = context;
   const { holder, method } = calleeOf(context, call);
   const origin = context.origins.of(holder);
-  const made = origin.trust === Trust.CERTAIN ? makerOf(context, origin, maker) : undefined;
+  const made = certainMakerOf(context, origin, maker);
   let type: ts.Type | undefined = made && checker.getTypeAtLocation(made);
   for (const key of [...origin.path, method ?? []].flat()) {
     const property: ts.Symbol | undefined = type?.getProperty(key);

@@ -2,14 +2,20 @@
 // modules/log/hexdump.ts describes the records.
 import ts from "typescript";
 import { DUMP_BLOCK_SIZE, DUMP_RECORD_SIZE } from "../../modules/log/hexdump.js";
-import { packMetadata } from "../../modules/log/metadata.js";
 import { hash } from "../../modules/tokenizer/hash.js";
 import { DUMP_FIELD, DUMP_SUMMARY } from "../decode/hexdump.js";
-import { calleeOf, makerOf, staysAsWritten } from "./callee.js";
+import { calleeOf, certainMakerOf, staysAsWritten } from "./callee.js";
 import { type FileContext, REMOVED, type Rewriter } from "./context.js";
 import type { Intrinsic } from "./intrinsics.js";
-import { ALL_LEVELS, checkNoField, keptLevels, literal, loggerOf, tokenText } from "./log-site.js";
-import { Trust } from "./origins.js";
+import {
+  ALL_LEVELS,
+  checkNoField,
+  isLevelKept,
+  keptLevels,
+  literal,
+  loggerOf,
+  tokenText,
+} from "./log-site.js";
 import { int32, isAccess, memberName, unwrap } from "./syntax.js";
 import { fits } from "./values.js";
 
@@ -33,8 +39,7 @@ export function hexdumpOf(context: FileContext, wrapped: ts.Expression): Intrins
   if (isAccess(callee)) owner = memberName(callee) === "hexdump" ? callee.expression : undefined;
   else if (ts.isIdentifier(callee)) {
     const origin = context.origins.of(callee);
-    const isTaken = origin.trust === Trust.CERTAIN && origin.path.join() === "hexdump";
-    owner = isTaken ? makerOf(context, origin, "logger") : undefined;
+    owner = origin.path.join() === "hexdump" ? certainMakerOf(context, origin, "logger") : undefined;
   }
   const logger = owner && context.intrinsicOf(owner);
   return logger?.name === "log" ? { ...logger, name: "logHexdump" } : undefined;
@@ -61,11 +66,9 @@ export const rewriteHexdump: Rewriter = (node, intrinsic, context) => {
   checkNoField(context, label, `${text}`);
   const { module, flags } = loggerOf(context, node, intrinsic);
   const kept = keptLevels(context, module, flags);
-  const fixed = context.constants.of(level);
-  if (!(typeof fixed === "number" ? (kept >> packMetadata(fixed, 0, 0, 0)) & 1 : kept)) return REMOVED;
+  if (!isLevelKept(kept, context.constants.of(level))) return REMOVED;
 
-  const origin = context.origins.of(calleeOf(context, node).holder);
-  const isSure = makerOf(context, origin, "logger") && origin.trust === Trust.CERTAIN;
+  const isSure = certainMakerOf(context, context.origins.of(calleeOf(context, node).holder), "logger");
   const isText =
     context.config.log?.tokenize === false || (!isSure && staysAsWritten(context, node, intrinsic));
   if (isText && kept === ALL_LEVELS) return undefined;

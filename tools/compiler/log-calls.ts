@@ -1,12 +1,19 @@
 // `log.info("Battery %d mV", mv)` becomes `__redrootLog.write(METADATA, TOKEN, TYPES, mv)`.
 import ts from "typescript";
-import { packMetadata } from "../../modules/log/metadata.js";
 import { EVERY_DURATION_SUFFIX, EVERY_N_SUFFIX } from "../../modules/log/rate-limit.js";
 import { calleeOf, staysAsWritten, withHolder } from "./callee.js";
 import { type FileContext, REMOVED, type Rewriter } from "./context.js";
 import type { Intrinsic } from "./intrinsics.js";
 import { type LogCall, type Operand, clamped } from "./log-metadata.js";
-import { ALL_LEVELS, type LoggerInfo, addModule, checkNoField, keptLevels, loggerOf } from "./log-site.js";
+import {
+  ALL_LEVELS,
+  type LoggerInfo,
+  addModule,
+  checkNoField,
+  isLevelKept,
+  keptLevels,
+  loggerOf,
+} from "./log-site.js";
 import { isDirect, tokenized } from "./log-write.js";
 import { readMessage } from "./message.js";
 import { Trust } from "./origins.js";
@@ -36,7 +43,7 @@ function rewrite(context: FileContext, intrinsic: Intrinsic, call: LogCall): Ret
   const message = readMessage(context, call.message, { style: "printf", suffix, isDirect: direct });
   checkNoField(context, call.message[0], `${message.plan.format} ${from.module}`);
   const kept = keptLevels(context, from.module, flagsToJudge(context, call, from));
-  const isKept = typeof level === "number" ? (kept >> packMetadata(level, 0, 0, 0)) & 1 : kept;
+  const isKept = isLevelKept(kept, level);
   const isText =
     !isKept || context.config.log?.tokenize === false || staysAsWritten(context, node, intrinsic);
   if (isText) context.tokens.length = tokenCount;

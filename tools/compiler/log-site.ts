@@ -1,7 +1,7 @@
 // What is known at build time of a log call's place: its logger, its filters, and the fields of its token.
 import ts from "typescript";
 import { FIELD_SEPARATOR, FIELD_START, LEVEL_MASK } from "../../modules/log/metadata.js";
-import { MODULE_DOMAIN, moduleToken } from "../../modules/log/metadata.js";
+import { MODULE_DOMAIN, moduleToken, packMetadata } from "../../modules/log/metadata.js";
 import { actualOf, calleeOf, makerOf } from "./callee.js";
 import { LEVEL_NAMES } from "./config.js";
 import type { FileContext } from "./context.js";
@@ -59,6 +59,11 @@ export function keptLevels(context: FileContext, module: string | undefined, fla
   for (let each = least; each <= LEVEL_MASK; each++)
     if (enableIf?.(each, flags, module) ?? true) kept |= 1 << each;
   return kept;
+}
+
+/** Whether `keptLevels` has this level; or any, if the level is not a number that is known now. */
+export function isLevelKept(kept: number, level: unknown): boolean {
+  return Boolean(typeof level === "number" ? (kept >> packMetadata(level, 0, 0, 0)) & 1 : kept);
 }
 
 export function checkNoField(context: FileContext, node: ts.Node, text: string): void {

@@ -13,6 +13,20 @@ import { Events, type Reading } from "./trace-operands.js";
 
 const { factory } = ts;
 
+/** Reads a label and what follows it. */
+function readingOf(
+  context: FileContext,
+  kind: EventKind,
+  module: TraceModule,
+  [label, ...rest]: readonly ts.Expression[],
+): Reading {
+  return {
+    options: optionsOf(context, rest),
+    literal: rest[0],
+    eventOf: (options) => eventOf(context, kind, module.name, label, options),
+  };
+}
+
 function raise(
   context: FileContext,
   node: ts.CallExpression,
@@ -73,13 +87,9 @@ export const traceRewriters: Record<string, Rewriter> = {
   traceEvent(node, intrinsic, context) {
     const kind = intrinsic.settings[1] as EventKind | undefined;
     if (!kind) return context.reject(node, "call instant, start or end by name");
-    const [label, ...rest] = context.argumentsOf(node, 1);
+    const args = context.argumentsOf(node, 1);
     const module = new TraceModule(context, node, intrinsic);
-    return raise(context, node, intrinsic, module, {
-      options: optionsOf(context, rest),
-      literal: rest[0],
-      eventOf: (options) => eventOf(context, kind, module.name, label, options),
-    });
+    return raise(context, node, intrinsic, module, readingOf(context, kind, module, args));
   },
   traceCounter(node, intrinsic, context) {
     const [label, data, group] = context.argumentsOf(node, 2);
@@ -90,15 +100,10 @@ export const traceRewriters: Record<string, Rewriter> = {
     });
   },
   traceRef(node, intrinsic, context) {
-    const [kindNode, label, ...rest] = context.argumentsOf(node, 2);
+    const [kindNode, ...args] = context.argumentsOf(node, 2);
     const kind = constantText(context, kindNode, "an event's kind") as EventKind;
     const module = new TraceModule(context, node, intrinsic);
-    const reading: Reading = {
-      options: optionsOf(context, rest),
-      literal: rest[0],
-      eventOf: (options) => eventOf(context, kind, module.name, label, options),
-    };
-    const events = new Events(context, node, reading, []);
+    const events = new Events(context, node, readingOf(context, kind, module, args), []);
     const token = withHolder(context, node, (holder) =>
       events.steps.before(
         events.select(({ site }) => module.token(site, holder, factory.createNumericLiteral)),

@@ -9,10 +9,9 @@ import {
   siteText,
 } from "../../modules/trace/format.js";
 import { detailsOf, moduleTokenOf, tokenOf } from "../../modules/trace/site.js";
-import { calleeOf, makerOf } from "./callee.js";
+import { calleeOf, certainMakerOf } from "./callee.js";
 import type { FileContext } from "./context.js";
 import type { Intrinsic } from "./intrinsics.js";
-import { Trust } from "./origins.js";
 import { callMethod, choose, int32, member } from "./syntax.js";
 
 const { factory } = ts;
@@ -36,8 +35,7 @@ export class TraceModule {
     { settings: [typed] }: Intrinsic,
   ) {
     const { holder, method } = calleeOf(context, call);
-    const origin = context.origins.of(holder);
-    const made = origin.trust === Trust.CERTAIN ? makerOf(context, origin, "tracer") : undefined;
+    const made = certainMakerOf(context, context.origins.of(holder), "tracer");
     const known = made && (made.arguments.length ? context.constants.of(made.arguments[0]) : "");
     const name = known ?? typed;
     if (typeof name !== "string")
