@@ -1,5 +1,4 @@
 // Runs each test file in the places that its name calls for; docs/contributing.md has the table.
-import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { parseArgs } from "node:util";
@@ -7,12 +6,12 @@ import Mocha from "mocha";
 import { compile } from "../tools/compiler/compile.js";
 import { PACKAGE_ROOT } from "../tools/package.js";
 import { writeModules } from "../tools/compiler/output.js";
-import { hostCompiler } from "../tools/simulator/c-compiler.js";
 import { temporaryFolder } from "../tools/temporary.js";
 import { findTests } from "../tools/testing/files.js";
 import { Tally } from "../tools/testing/report.js";
 import { testInSimulator } from "../tools/testing/simulator.js";
 import { UserError } from "../tools/user-error.js";
+import { canLink } from "./c/link.js";
 import { testWithMcconfig } from "./moddable/run.js";
 import { buildXtensaEngine } from "./xtensa/engine.js";
 import { whyNoXtensa } from "./xtensa/packages.js";
@@ -69,20 +68,6 @@ async function onNode() {
   }
 }
 
-function hasSanitizers() {
-  const [program, ...first] = hostCompiler().split(" ");
-  const args = [
-    ...first,
-    "-fsanitize=address,undefined",
-    "-x",
-    "c",
-    "-",
-    "-o",
-    join(temporaryFolder(), "probe"),
-  ];
-  return spawnSync(program, args, { input: "int main(void) { return 0; }" }).status === 0;
-}
-
 function skip(what, why) {
   console.log(`skipped: ${what}, because ${why}`);
   tally.skipped++;
@@ -117,7 +102,7 @@ async function onXtensa() {
 async function onDesktop() {
   await onXs("in the simulator");
   await stage("The same, under the sanitizers", native, (entries) =>
-    hasSanitizers() || process.env.REQUIRE_PEERS
+    canLink(["-fsanitize=address,undefined"]) || process.env.REQUIRE_PEERS
       ? testInSimulator({ ...settings, entries, portable: twins, engine: { variant: "sanitized" } }, tally)
       : skip("these tests", "the C compiler has no sanitizers"),
   );

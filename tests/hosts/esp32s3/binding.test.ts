@@ -1,6 +1,5 @@
 // Runs the *.chip.ts files on XS, with the host's own C built in, over fakes, under the sanitizers.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -11,6 +10,7 @@ import { temporaryFolder } from "../../../tools/temporary.js";
 import { Tally } from "../../../tools/testing/report.js";
 import { testInSimulator } from "../../../tools/testing/simulator.js";
 import { complaints, need, needClang } from "../../c/clang.js";
+import { canLink } from "../../c/link.js";
 
 const HERE = dirname(fileURLToPath(import.meta.url));
 const FAKED_HEADERS = `device/dcd.h device/usbd_pvt.h driver/uart.h driver/uart_select.h
@@ -35,12 +35,6 @@ function bindingFiles() {
     writeFileSync(join(headers, name), '#include "fake_idf.h"\n');
   }
   return [join(PACKAGE_ROOT, "hosts/esp32s3"), join(HERE, "fake"), headers].flatMap(filesUnder);
-}
-
-function canLink(flags) {
-  const [program, ...first] = (process.env.CC || "cc").split(" ");
-  const args = [...first, "-x", "c", "-", ...flags, "-o", join(temporaryFolder(), "probe")];
-  return spawnSync(program, args, { input: "int main(void) { return 0; }" }).status === 0;
 }
 
 // Mbed TLS is the real library, not a fake.
